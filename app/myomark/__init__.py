@@ -1,0 +1,20 @@
+"""Find, check and correct muscle activity in EMG recordings."""
+
+from myomark.detectors.arrays import detect
+from myomark.model.detection import Burst, Detection
+from myomark.model.errors import DetectionError, RateNeeded, ReadError
+from myomark.model.recording import Channel, Event, Recording
+from myomark.version import __version__
+
+__all__ = [
+    "Burst",
+    "Channel",
+    "Detection",
+    "DetectionError",
+    "Event",
+    "RateNeeded",
+    "ReadError",
+    "Recording",
+    "__version__",
+    "detect",
+]

@@ -1,0 +1,1 @@
+"""Measures, agreement, fitting, simulation and evaluation."""
