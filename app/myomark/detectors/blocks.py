@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from myomark.model.detection import Burst, Detection
 
@@ -34,7 +35,7 @@ def plan_blocks(n_samples: int, rate: float) -> tuple[Block, ...]:
     borders = [index * n_samples // count for index in range(count + 1)]
     return tuple(
         Block(start, stop, max(start - margin, 0), min(stop + margin, n_samples))
-        for start, stop in zip(borders, borders[1:], strict=False)
+        for start, stop in pairwise(borders)
     )
 
 
