@@ -1,0 +1,1 @@
+"""The parts of the automatic detector. docs/auto.md explains the model."""
