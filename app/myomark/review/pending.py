@@ -1,0 +1,105 @@
+"""Which proposals still wait for the rater, and the marks that make up a result."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+from msgspec.structs import replace
+from numpy.typing import NDArray
+
+from myomark.review.marks import ChannelKey, Mark, Row
+from myomark.review.work import Work
+
+Edges = NDArray[np.int64]
+
+
+def within_trials(work: Work, key: ChannelKey, proposals: Row) -> Row:
+    """With trials, only the proposals that touch one; or only the first in each search window."""
+    rule, trials, clock = work.document.trial_rule, work.document.trials, work.clock(key)
+    if not (rule and trials and proposals):
+        return proposals
+    times = proposals.edges / clock.rate - clock.delay_s
+    included = [trial for trial in trials if trial.excluded is None]
+    if rule.first_only:
+        timed = np.r_[times[:, int(rule.edge == "offset")], np.inf]
+        events = np.array([trial.time for trial in included])
+        first = np.searchsorted(timed, events + rule.search_s[0])
+        keep = np.unique(first[timed[first] <= events + rule.search_s[1]])
+    else:
+        starts = np.array([np.inf if trial is None else trial.start for trial in (*included, None)])
+        following = np.searchsorted([trial.stop for trial in included], times[:, 0], side="right")
+        keep = np.flatnonzero(starts[following] < times[:, 1])
+    return _subset(proposals, keep)
+
+
+def undecided(work: Work, key: ChannelKey, proposals: Row) -> Row:
+    """The proposals that no annotation has answered.
+
+    An annotation answers for its own stretch and for the one first proposed. A proposal that is at least
+    half answered is gone. From any other, the answered stretches are cut out, so that neither a
+    rejected stretch comes back nor a new burst hides behind an old decision.
+    """
+    decided = _decided(work, key)
+    if not (len(decided) and proposals):
+        return proposals
+    lengths = np.diff(decided, axis=1)[:, 0]
+    before = np.column_stack((np.cumsum(lengths) - lengths, np.cumsum(lengths)))
+    covered = np.diff(np.interp(proposals.edges, decided.ravel(), before.ravel()), axis=1)[:, 0]
+    keep = np.flatnonzero(2 * covered < np.diff(proposals.edges, axis=1)[:, 0])
+    if not covered[keep].any():
+        return _subset(proposals, keep)
+    marks: list[Mark] = []
+    for index, partly in zip(keep.tolist(), covered[keep].tolist(), strict=True):
+        marks += _remainder(proposals.marks[index], decided) if partly else [proposals.marks[index]]
+    return Row(tuple(marks))
+
+
+def pending(work: Work, proposals: Mapping[ChannelKey, Row]) -> dict[ChannelKey, Row]:
+    return {key: undecided(work, key, within_trials(work, key, row)) for key, row in proposals.items()}
+
+
+def results(work: Work, proposals: Mapping[ChannelKey, Row] | None = None) -> list[Mark]:
+    """The annotations less the rejected ones, and with ``proposals`` the undecided ones, by time."""
+    marks = [m for m in work.document.annotations if m.source != "rejected" and work.has(m.channel)]
+    marks += [mark for row in pending(work, proposals or {}).values() for mark in row]
+    order = {key: index for index, key in enumerate((None, *work.channels))}
+    return sorted(marks, key=lambda mark: (work.span(mark)[0], order[mark.channel], mark.stop))
+
+
+def _subset(row: Row, indices: NDArray[np.intp]) -> Row:
+    if len(indices) == len(row):
+        return row
+    subset = Row(tuple([row.marks[index] for index in indices.tolist()]))
+    vars(subset)["edges"] = row.edges[indices]  # Fills the cached property, which is slow to work out.
+    return subset
+
+
+def _decided(work: Work, key: ChannelKey) -> Edges:
+    """The answered stretches of a channel, merged and in order."""
+    own, common = work.document.annotations.on(key), work.document.annotations.on(None)
+    proposed = [(m.proposal.start, m.proposal.stop) for m in own if m.proposal and m.source != "accepted"]
+    parts = [own.edges, np.array(proposed, dtype=np.int64).reshape(-1, 2)]
+    if key is not None and common:
+        clock, times = work.clock(key), common.edges[common.rejected] / work.clock(None).rate
+        parts.append(np.round((times + clock.delay_s) * clock.rate).astype(np.int64))
+    edges = np.concatenate(parts)
+    if not len(edges):
+        return edges
+    edges = edges[np.argsort(edges[:, 0], kind="stable")]
+    reach = np.maximum.accumulate(edges[:, 1])
+    apart = edges[1:, 0] > reach[:-1]
+    return np.column_stack((edges[np.r_[True, apart], 0], reach[np.r_[apart, True]]))
+
+
+def _remainder(mark: Mark, decided: Edges) -> list[Mark]:
+    """What is left of a proposal, less slivers under a tenth of it."""
+    assert mark.proposal is not None
+    holes = decided[(decided[:, 0] < mark.stop) & (decided[:, 1] > mark.start)]
+    pieces = []
+    for start, stop in np.r_[mark.start, holes.ravel(), mark.stop].reshape(-1, 2).tolist():
+        if 10 * (stop - start) >= mark.stop - mark.start:
+            onset_range = mark.proposal.onset_range if start == mark.start else None
+            proposal = replace(mark.proposal, start=start, stop=stop, onset_range=onset_range, doubt=1.0)
+            pieces.append(replace(mark, start=start, stop=stop, proposal=proposal))
+    return pieces

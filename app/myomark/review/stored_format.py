@@ -1,0 +1,193 @@
+"""The stored file's JSON, which docs/stored-work.md describes, and the envelope that presets share."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import Meta, Struct
+
+from myomark.detectors.parameters import Value
+from myomark.model.errors import ReadError
+from myomark.review.document import Document, Layer
+from myomark.review.marks import Annotations, Mark, Method, Proposal
+from myomark.version import __version__
+
+FORMAT, VERSION = "myomark-work", 1
+MOST_ANNOTATIONS = 1_000_000
+MOST_BYTES = 512 * 2**20
+
+_Sample = Annotated[int, Meta(ge=0, le=2**53)]
+_OWN_LAYOUT = ("annotations", "layers")
+
+
+class Damaged(ReadError):
+    """A file of ours can't be understood."""
+
+    def __init__(self, path: Path, cause: str) -> None:
+        super().__init__(f"{path}: is damaged ({cause}).")
+        self.path, self.cause = path, cause
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.path, self.cause)
+
+
+@dataclass(frozen=True)
+class Stored:
+    document: Document
+    saved_at: datetime
+
+
+class _Method(Struct):
+    detector: str
+    parameters: dict[str, Value]
+    version: str
+    combine: str = "each"
+    baseline: str = ""
+
+
+class _Proposal(Struct, omit_defaults=True, gc=False):
+    start: _Sample
+    stop: _Sample
+    method: _Sample
+    doubt: float = 0.0
+    onset_range: tuple[int, int] | None = None
+    snr_db: float | None = None
+
+
+class _Mark(Struct, omit_defaults=True, gc=False):
+    id: Annotated[str, Meta(min_length=1)]
+    channel: str | None
+    start: _Sample
+    stop: _Sample
+    source: Literal["accepted", "corrected", "drawn", "rejected", "imported"]
+    label: str = ""
+    note: str = ""
+    proposal: _Proposal | None = None
+
+
+class _Layer(Struct):
+    name: str
+    annotations: Annotated[list[_Mark], Meta(max_length=MOST_ANNOTATIONS)]
+
+
+class _Body(Struct):
+    saved_at: Annotated[datetime, Meta(tz=True)]
+    annotations: Annotated[list[_Mark], Meta(max_length=MOST_ANNOTATIONS)]
+    methods: list[_Method] = []
+    layers: list[_Layer] = []
+
+
+def to_json(value: object) -> bytes:
+    try:
+        return msgspec.json.encode(value, enc_hook=_plain)
+    except UnicodeEncodeError:  # A lone surrogate, as in a file name from another code page.
+        return json.dumps(msgspec.to_builtins(value, enc_hook=_plain)).encode()
+
+
+def _plain(number: Any) -> Any:
+    return number.item()
+
+
+def read_limited(path: Path) -> bytes:
+    """Raises ``FileNotFoundError`` if it isn't there, and ``ReadError`` for any other failure."""
+    try:
+        if path.stat().st_size > MOST_BYTES:
+            raise ReadError(f"{path}: is larger than the limit of {MOST_BYTES // 2**20} MB.")
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise
+    except OSError as error:
+        raise ReadError(f"{path}: can't be read: {error.strerror}.") from error
+
+
+def open_envelope(content: bytes, path: Path, name: str, newest: int) -> dict[str, Any]:
+    """The JSON object of a file in the format ``name``. One from a newer version is refused."""
+    try:
+        try:
+            tree = msgspec.json.decode(content)
+        except ValueError:  # An editor may have added a byte-order mark or changed the encoding.
+            tree = json.loads(content, parse_constant=lambda _: None)
+    except (ValueError, RecursionError) as error:
+        raise Damaged(path, "it is empty" if not content.strip() else "it is not whole JSON") from error
+    if not isinstance(tree, dict) or tree.get("format") != name or type(tree.get("version")) is not int:
+        raise Damaged(path, f"it is not a {name} file")
+    if tree["version"] > newest:
+        raise ReadError(
+            f"{path}: was saved by a newer Myomark (format version {tree['version']})."
+            " Update Myomark to open it. The file has not been changed."
+        )
+    return tree
+
+
+def encode(document: Document) -> bytes:
+    """One line for each annotation, so that two versions of a file compare well."""
+    methods: dict[Method, int] = {}
+    by_identity: dict[int, int] = {}  # Hashing a method for each of its marks would double the time.
+
+    def pack(mark: Mark) -> _Mark:
+        proposal = None
+        if p := mark.proposal:
+            if id(p.method) not in by_identity:
+                by_identity[id(p.method)] = methods.setdefault(p.method, len(methods))
+            proposal = _Proposal(p.start, p.stop, by_identity[id(p.method)], p.doubt, p.onset_range, p.snr_db)
+        assert mark.source != "detected"
+        return _Mark(
+            mark.id, mark.channel, mark.start, mark.stop, mark.source, mark.label, mark.note, proposal
+        )
+
+    def lines(items: Iterable[object]) -> bytes:
+        return b"[" + b",".join(b"\n  " + to_json(item) for item in items) + b"]"
+
+    head = {"format": FORMAT, "version": VERSION, "written_by": __version__, "saved_at": datetime.now(UTC)}
+    head |= {f.name: getattr(document, f.name) for f in fields(document) if f.name not in _OWN_LAYOUT}
+    parts = {name: lines(v) if isinstance(v, tuple) else to_json(v) for name, v in head.items()}
+    parts["annotations"] = lines(map(pack, document.annotations))
+    parts["layers"] = lines(
+        _Layer(layer.name, list(map(pack, layer.annotations))) for layer in document.layers
+    )
+    parts["methods"] = lines(
+        _Method(m.detector, dict(m.parameters), m.version, m.combine, m.baseline) for m in methods
+    )
+    return (
+        b"{\n" + b",\n".join(b' "%s": %s' % (name.encode(), part) for name, part in parts.items()) + b"\n}\n"
+    )
+
+
+def decode(content: bytes, path: Path) -> Stored:
+    """Raises ``Damaged``, or ``ReadError`` for a newer version."""
+    tree = open_envelope(content, path, FORMAT, VERSION)
+    try:
+        body = msgspec.convert(tree, _Body)
+        document = msgspec.convert({k: v for k, v in tree.items() if k not in _OWN_LAYOUT}, Document)
+        methods = [
+            Method(m.detector, tuple(m.parameters.items()), m.version, m.combine, m.baseline)
+            for m in body.methods
+        ]
+        layers = tuple(Layer(layer.name, _unpack(layer.annotations, methods)) for layer in body.layers)
+        document = replace(document, annotations=_unpack(body.annotations, methods), layers=layers)
+        if [trial.number for trial in document.trials] != list(range(1, len(document.trials) + 1)):
+            raise ValueError("the trials are not numbered in order")
+    except (msgspec.ValidationError, ValueError) as error:
+        raise Damaged(path, str(error)) from error
+    return Stored(document, body.saved_at)
+
+
+def _unpack(packed: list[_Mark], methods: list[Method]) -> Annotations:
+    if len({mark.id for mark in packed}) < len(packed):
+        raise ValueError("two annotations share an id")
+    marks = []
+    for m in packed:
+        p = m.proposal
+        if m.start >= m.stop or (p and p.method >= len(methods)):
+            raise ValueError(f"annotation {m.id} ends before it starts, or names a missing method")
+        proposal = (
+            Proposal(p.start, p.stop, methods[p.method], p.doubt, p.onset_range, p.snr_db) if p else None
+        )
+        marks.append(Mark(m.channel, m.start, m.stop, m.source, m.label, m.note, proposal, m.id))
+    return Annotations.of(marks)

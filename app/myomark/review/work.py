@@ -1,0 +1,151 @@
+"""A recording together with one rater's document."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from operator import attrgetter
+from pathlib import Path
+
+from myomark.formats.reading import open_recording
+from myomark.model.detection import Span
+from myomark.model.progress import Progress, no_progress
+from myomark.model.recording import Channel, Clock, ImportChoices, Recording
+from myomark.review.channels import arrange, fit_setups
+from myomark.review.document import Document, Edge, Preset, Trial, TrialRule
+from myomark.review.fingerprint import fingerprint
+from myomark.review.marks import ChannelKey, Mark
+from myomark.review.store import Found, Place, find_work
+from myomark.review.trials import cut_trials, trial_of
+
+ALL_CHANNELS = "All channels"
+CHANGED = "The recording has changed since it was annotated. Check that the marks still lie on their bursts."
+
+
+@dataclass(frozen=True, eq=False)
+class Work:
+    source: Recording
+    """As the file has it."""
+    recording: Recording
+    """As the rater has arranged it: renamed, reordered and derived channels, and imported events."""
+    document: Document
+    notices: tuple[str, ...] = ()
+    """What the user should be told on opening it."""
+
+    @classmethod
+    def of(cls, source: Recording, document: Document, notices: tuple[str, ...] = ()) -> Work:
+        return cls(source, _arranged(source, document), document, notices)
+
+    def with_document(self, document: Document) -> Work:
+        same = (document.channels, document.events) == (self.document.channels, self.document.events)
+        recording = self.recording if same else _arranged(self.source, document, self.recording.channels)
+        return Work(self.source, recording, document, self.notices)
+
+    @cached_property
+    def channels(self) -> dict[str, Channel]:
+        """By key, in the rater's order."""
+        return {channel.key: channel for channel in self.recording.channels}
+
+    @cached_property
+    def shown(self) -> tuple[Channel, ...]:
+        return tuple(self.channels[setup.key] for setup in self.document.channels if setup.shown)
+
+    @cached_property
+    def emg(self) -> tuple[Channel, ...]:
+        """The channels that are detected on: those shown and marked as EMG."""
+        return tuple(channel for channel in self.shown if channel.kind == "emg")
+
+    @cached_property
+    def _fastest(self) -> Channel:
+        return max(self.source.channels, key=attrgetter("rate"))
+
+    def has(self, key: ChannelKey) -> bool:
+        """False for the channel of an annotation that outlived it, as when the file was replaced."""
+        return key is None or key in self.channels
+
+    def name(self, key: ChannelKey) -> str:
+        return ALL_CHANNELS if key is None else self.channels[key].name
+
+    def clock(self, key: ChannelKey) -> Clock:
+        """Marks of all channels count the samples of the file's fastest one, with no delay."""
+        return Clock(self._fastest.rate) if key is None else self.channels[key].clock
+
+    def n_samples(self, key: ChannelKey) -> int:
+        return (
+            round(self.source.duration * self._fastest.rate) if key is None else self.channels[key].n_samples
+        )
+
+    def span(self, mark: Mark) -> Span:
+        """The onset and offset in seconds, corrected for the channel's delay."""
+        clock = self.clock(mark.channel)
+        return clock.time(mark.start), clock.time(mark.stop)
+
+    @property
+    def timed_edge(self) -> Edge:
+        return self.document.trial_rule.edge if self.document.trial_rule else "onset"
+
+    def trial(self, mark: Mark) -> Trial | None:
+        return trial_of(self.document.trials, self.span(mark), self.timed_edge)
+
+    def latency(self, mark: Mark) -> float | None:
+        """Seconds from the trial's event to the onset, or to the offset where suppression is timed."""
+        trial = self.trial(mark)
+        return None if trial is None else self.span(mark)[self.timed_edge == "offset"] - trial.time
+
+    def with_trials(self, rule: TrialRule | None, progress: Progress = no_progress) -> Work:
+        trials = cut_trials(self.recording, rule, self.document.trials, progress) if rule else ()
+        return self.with_document(replace(self.document, trial_rule=rule, trials=trials))
+
+    def with_preset(self, preset: Preset, progress: Progress = no_progress) -> Work:
+        channels = fit_setups(self.source, preset.channels, self.document.channels)
+        work = self.with_document(replace(self.document, settings=preset.settings, channels=channels))
+        return work.with_trials(preset.trial_rule, progress) if preset.trial_rule else work
+
+
+def _arranged(source: Recording, document: Document, earlier: tuple[Channel, ...] = ()) -> Recording:
+    events = tuple(sorted((*source.events, *document.events), key=attrgetter("time")))
+    return replace(source, channels=arrange(source, document.channels, earlier), events=events)
+
+
+def new_work(
+    source: Recording, rater: str = "", choices: ImportChoices | None = None, preset: Preset | None = None
+) -> Work:
+    """Work with no annotations. Nothing stored is looked at."""
+    channels = fit_setups(source, preset.channels if preset else ())
+    document = Document(rater, fingerprint(source), choices or ImportChoices(), channels)
+    work = Work.of(source, document, source.warnings)
+    return work.with_preset(preset) if preset else work
+
+
+def resume_work(source: Recording, found: Found, choices: ImportChoices) -> Work:
+    """Stored work on a recording that was read with ``choices``, with notices of whatever no longer fits."""
+    stored, now = found.document, fingerprint(source)
+    notices = [*source.warnings, *found.notices]
+    before = stored.fingerprint
+    if before.file_sha256 != now.file_sha256 or before.signal_sha256 != now.signal_sha256:
+        notices += [CHANGED] if stored.annotations else []
+    channels = fit_setups(source, stored.channels)
+    document = replace(stored, fingerprint=now, choices=choices, channels=channels)
+    lost = sorted(document.annotations.rows.keys() - {None} - {setup.key for setup in channels}, key=str)
+    if lost:
+        names = ", ".join(map(str, lost))
+        notices.append(f"The recording no longer has {names}. Its marks are kept, but not shown or exported.")
+    work = Work.of(source, document, tuple(notices))
+    return work.with_trials(document.trial_rule) if choices != stored.choices else work
+
+
+def open_work(
+    path: Path,
+    rater: str,
+    choices: ImportChoices | None = None,
+    preset: Preset | None = None,
+    progress: Progress = no_progress,
+) -> Work:
+    """The rater's stored work, with its own import choices; or else new work, with ``choices`` and ``preset``.
+
+    It writes nothing and takes no lock. Raises ``ReadError``.
+    """
+    found = find_work(Place(path, rater)) if path.is_file() else None
+    choices = found.document.choices if found else choices or ImportChoices()
+    source = open_recording(path, choices, progress)
+    return resume_work(source, found, choices) if found else new_work(source, rater, choices, preset)
