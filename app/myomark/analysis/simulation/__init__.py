@@ -1,0 +1,1 @@
+"""Simulated EMG whose true bursts are known."""

@@ -1,0 +1,60 @@
+"""EMG burst presence probability: a hidden Markov chain for each band, and the sum of their posteriors."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from myomark.detectors.conditioning import conditioning
+from myomark.detectors.detector import Detector, Stage
+from myomark.detectors.mixture import stages
+from myomark.detectors.parameters import Parameter, Values
+from myomark.detectors.tidying import tidying
+from myomark.model.detection import Detection
+
+# fmt: off
+THRESHOLD = Parameter(
+    "threshold", "Bands needed", 3.0,
+    "A burst is called where the bands' probabilities add up to more than this.",
+    "basic", low=0.5, high=15.5, step=0.1,
+)
+LEAST_SWITCH = Parameter(
+    "least_switch", "Readiness to switch", 0.05,
+    "The least chance, at each frame, of passing between rest and activity. Lower gives steadier bursts.",
+    low=0.001, high=0.25, log=True,
+)
+# fmt: on
+
+
+def _decide(presence: stages.Frames, values: Values) -> Detection:
+    threshold = stages.needed(values["threshold"], presence.bands, values)
+    return stages.decide(presence, presence.values.sum(axis=1), threshold, "Summed burst probability", values)
+
+
+DETECTOR = Detector(
+    "ebpp",
+    "Burst presence probability",
+    "Works out, for each frequency band and moment, how likely it is that the muscle is active.",
+    "Liu J, Ying D, Rymer WZ (2015). EMG burst presence probability: a joint time-frequency representation"
+    " of muscle activity and its application to onset detection. J Biomech 48(6): 1193-1197.",
+    (
+        conditioning(),
+        Stage(
+            stages.features,
+            (stages.FRAME, stages.STEP, stages.BANDS, stages.TOP, replace(stages.MEDIAN, default=1)),
+        ),
+        Stage(
+            stages.model,
+            (
+                replace(stages.DELTA, default=7.0),
+                stages.ALPHA,
+                stages.EPSILON,
+                LEAST_SWITCH,
+                stages.START,
+                stages.LOOK_AHEAD,
+            ),
+        ),
+        Stage(_decide, (THRESHOLD, *tidying(50, 60))),
+    ),
+    {"published": {"top_hz": 25000.0, "start_ms": 1280.0, "look_ahead": False, "remove_hum": False}},
+    stages.LOWEST_RATE_HZ,
+)

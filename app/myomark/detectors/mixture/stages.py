@@ -1,0 +1,137 @@
+"""The features, model and decision of the two mixture detectors, and the parameters that they read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from myomark.detectors.conditioning import NO_SAMPLES, Conditioned
+from myomark.detectors.mixture import recursions
+from myomark.detectors.parameters import Parameter, Values
+from myomark.detectors.tidying import tidy, to_bursts
+from myomark.dsp.bands import Bands, running_median
+from myomark.dsp.runs import find_runs
+from myomark.model.detection import Curve, Detection
+from myomark.model.recording import Samples
+
+LOWEST_RATE_HZ = 200.0
+FEWEST_FRAMES = 8
+
+# fmt: off
+FRAME = Parameter(
+    "frame_ms", "Frame length", 32.0, "The stretch of signal that each spectrum is taken from.",
+    unit="ms", low=16, high=256,
+)
+STEP = Parameter(
+    "step_ms", "Frame step", 16.0, "The time from one spectrum to the next.", unit="ms", low=2, high=64
+)
+BANDS = Parameter("bands", "Bands", 8, "How many frequency bands are judged separately.", low=1, high=16)
+TOP = Parameter(
+    "top_hz", "Highest frequency", 500.0, "The top of the highest band. It is never above half the rate.",
+    unit="Hz", low=100, high=25000, log=True,
+)
+MEDIAN = Parameter(
+    "median_frames", "Smoothing", 5,
+    "Each band's power is replaced by its median over this many frames. An even number counts as the next.",
+    unit="frames", low=1, high=15, step=2,
+)
+DELTA = Parameter(
+    "delta_db", "Least rise", 3.5,
+    "How far a burst must stand above rest. Lower finds weaker bursts, and more false ones.",
+    "basic", "dB", low=1, high=20, step=0.5,
+)
+ALPHA = Parameter(
+    "forgetting", "Memory", 0.99,
+    "The share of the model that is kept at each frame. Lower follows a changing noise level sooner.",
+    low=0.9, high=1, step=0.001,
+)
+EPSILON = Parameter(
+    "least_weight", "Least weight", 0.03,
+    "The chance of a burst that the model keeps in mind, however long the muscle has rested.",
+    low=0.001, high=0.3, step=0.005,
+)
+START = Parameter(
+    "start_ms", "Start-up", 10000.0,
+    "The model is first fitted to this much of the signal, which should hold some rest.",
+    unit="ms", low=250, high=60000, log=True,
+)
+# fmt: on
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """Frames by bands: log-power in dB after the features stage, burst probability after the model."""
+
+    values: Samples
+    bands: Bands
+    n_samples: int
+
+
+def bands_of(rate: float, values: Values) -> Bands:
+    return Bands.of(rate, values["frame_ms"], values["step_ms"], values["top_hz"], values["bands"])
+
+
+def features(signal: Conditioned, values: Values) -> Frames | Detection:
+    bands = bands_of(signal.rate, values)
+    power, reach = bands.log_power(signal.x, signal.gaps), values["median_frames"] // 2
+    if reach and len(power):
+        power = running_median(np.pad(power, ((reach, reach), (0, 0)), mode="reflect"), 2 * reach + 1)
+    if len(usable(power)) < FEWEST_FRAMES:
+        return Detection(warnings=(NO_SAMPLES,))
+    return Frames(power, bands, len(signal.x))
+
+
+def usable(power: Samples) -> Samples:
+    return power[~np.isnan(power.sum(axis=1))]
+
+
+def start_frames(bands: Bands, values: Values) -> int:
+    return max(round(float(values["start_ms"]) / 1000 / bands.step), FEWEST_FRAMES)
+
+
+def fit(power: Samples, values: Values) -> Samples:
+    """The model of each band, from frames with no NaN."""
+    models = np.zeros((power.shape[1], recursions.COLUMNS))
+    lows, highs = np.percentile(power, (15, 90), axis=0)
+    for x, model, low, high in zip(np.ascontiguousarray(power.T), models, lows, highs, strict=True):
+        recursions.fit_band(x, model, low, high, values["delta_db"], values["least_weight"])
+    models[:, recursions.PRESENCE] = models[:, recursions.WEIGHT]
+    models[:, [recursions.RISE, recursions.FALL]] = values.get("least_switch", 0)
+    return models
+
+
+def advance(power: Samples, models: Samples, values: Values, smooth: bool = False) -> Samples:
+    """Burst probabilities for more frames, moving ``models`` on. ``least_switch`` makes it a Markov chain."""
+    constants = values["forgetting"], values["delta_db"], values["least_weight"]
+    if "least_switch" in values:
+        return recursions.run_chain(power, models, *constants, values["least_switch"], smooth)
+    return recursions.run_mixture(power, models, *constants)
+
+
+def model(power: Frames, values: Values) -> Frames:
+    opening = usable(power.values)[: start_frames(power.bands, values)]
+    models = fit(opening, values)
+    if values["look_ahead"]:  # Running back to the first frame leaves the model as it should be there.
+        advance(opening[::-1].copy(), models, values)
+    return Frames(advance(power.values, models, values, values["look_ahead"]), power.bands, power.n_samples)
+
+
+def needed(count: float, bands: Bands, values: Values) -> float:
+    """A threshold on a sum over bands, scaled down where the rate leaves room for fewer bands."""
+    return float(count * (bands.count / values["bands"]) ** 0.5)
+
+
+def decide(presence: Frames, total: Samples, threshold: float, title: str, values: Values) -> Detection:
+    bands = presence.bands
+    runs = bands.to_samples(find_runs(total > threshold), presence.n_samples)
+    curve = Curve(title, "bands", bands.start, bands.step, total, threshold)
+    return Detection(to_bursts(tidy(runs, bands.rate, values), bands.rate), curve=curve)
+
+
+LOOK_AHEAD = Parameter(
+    "look_ahead",
+    "Use later signal",
+    True,
+    "Judges each moment by what follows it too. Off, the model sees only the past, as it would live.",
+)

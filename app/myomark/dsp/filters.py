@@ -1,0 +1,43 @@
+"""Butterworth band-pass filters that work at any rate and on any length."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from myomark.model.recording import Samples
+
+ORDER = 3
+"""Of each edge, which makes the sixth-order band-pass of Liu et al. 2015."""
+HIGHEST_SHARE = 0.45
+"""Of the rate: an edge above this is left out, because the converter's own filter is there."""
+
+
+@lru_cache(maxsize=64)
+def band_sections(rate: float, highpass_hz: float, lowpass_hz: float) -> Samples:
+    """Second-order sections. An edge at 0, or one that the rate has no room for, is left out."""
+    from scipy.signal import butter
+
+    edges = ((highpass_hz, "highpass"), (lowpass_hz, "lowpass"))
+    edges_in_range = [(hz, kind) for hz, kind in edges if 0 < hz <= HIGHEST_SHARE * rate]
+    if len(edges_in_range) == 2 and highpass_hz < lowpass_hz:
+        return np.asarray(butter(ORDER, (highpass_hz, lowpass_hz), "bandpass", fs=rate, output="sos"))
+    parts = [butter(ORDER, hz, kind, fs=rate, output="sos") for hz, kind in edges_in_range]
+    return np.vstack([np.empty((0, 6)), *parts])
+
+
+def band_pass(x: Samples, rate: float, highpass_hz: float, lowpass_hz: float) -> Samples:
+    """Filters forwards and backwards, so nothing is delayed. ``x`` has no NaN."""
+    from scipy.signal import sosfilt
+
+    sections = band_sections(rate, highpass_hz, lowpass_hz)
+    if len(sections) == 0 or len(x) < 2:
+        return x
+    # A mirror image keeps the level at the ends, where the usual odd extension would add a step.
+    pad = min(round(3 * rate / (highpass_hz or lowpass_hz)), len(x) - 1)
+    padded = np.pad(x, pad, mode="reflect")
+    level = padded[: pad + 1].mean() if highpass_hz else 0.0
+    padded -= level
+    both_ways: Samples = sosfilt(sections, sosfilt(sections, padded)[::-1])[::-1]
+    return np.ascontiguousarray(both_ways[pad : pad + len(x)])
