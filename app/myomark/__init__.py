@@ -1,6 +1,7 @@
 """Find, check and correct muscle activity in EMG recordings."""
 
 from myomark.detectors.arrays import detect
+from myomark.formats.reading import read
 from myomark.model.detection import Burst, Detection
 from myomark.model.errors import DetectionError, RateNeeded, ReadError
 from myomark.model.recording import Channel, Event, Recording
@@ -17,4 +18,5 @@ __all__ = [
     "Recording",
     "__version__",
     "detect",
+    "read",
 ]

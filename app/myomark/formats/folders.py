@@ -1,0 +1,60 @@
+"""Finding the recordings in a folder."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+
+from myomark.formats.registry import formats
+
+_NEVER = re.compile(
+    r"^[.~]|\.myomark\.json|^(read_?me|licen[cs]e|changes|changelog|participants\.tsv|sha\d+sums)\b"
+    r"|_(events|channels|electrodes|scans|sessions|annotations)\.tsv(\.gz)?$",
+    re.IGNORECASE,
+)
+_HEADERS = (".hea", ".vhdr")
+
+
+def extensions() -> list[str]:
+    """Every extension that recordings are known to have, in lower case and with its dot."""
+    return sorted({extension for format in formats() for extension in format.extensions})
+
+
+def file_filter() -> str:
+    """The choices of file type in an Open dialog, as Qt spells them."""
+    kinds = [("Recordings", extensions()), *sorted((f.name, list(f.extensions)) for f in formats())]
+    named = [f"{name} ({' '.join('*' + suffix for suffix in suffixes)})" for name, suffixes in kinds]
+    return ";;".join([*named, "All files (*)"])
+
+
+def find_recordings(folder: Path) -> list[Path]:
+    """One path for each recording in ``folder`` and below, with trial 2 before trial 10."""
+    known, found = tuple(extensions()), []
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith(".") and name != "__MACOSX"]
+        paths = [
+            Path(parent, name) for name in names if name.lower().endswith(known) and not _NEVER.search(name)
+        ]
+        headed = {path.stem for path in paths if path.suffix.lower() in _HEADERS}
+        found += [
+            p
+            for p in paths
+            if not (p.suffix.lower() in (".dat", ".mat") and p.stem in headed) and not _is_results(p)
+        ]
+    return sorted(found, key=lambda path: [_natural(part) for part in path.relative_to(folder).parts])
+
+
+def _is_results(path: Path) -> bool:
+    if path.suffix.lower() not in (".csv", ".tsv", ".txt") or not path.is_file():
+        return False
+    try:
+        with path.open("rb") as file:
+            return bool(re.match(rb"(\xef\xbb\xbf)?recording.channel.onset_s", file.read(64)))
+    except OSError:
+        return False
+
+
+def _natural(name: str) -> tuple[list[str | int], str]:
+    parts = re.split(r"([0-9]+)", name.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name

@@ -1,0 +1,142 @@
+"""Opening a recording: find its format, read it, and hold every reader to the same promises."""
+
+from __future__ import annotations
+
+import math
+import os
+import stat
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from myomark.formats import limits
+from myomark.formats.registry import formats
+from myomark.formats.source import HEAD_BYTES, Source, Unreadable
+from myomark.model.errors import ReadError
+from myomark.model.progress import Progress, no_progress
+from myomark.model.recording import Channel, ImportChoices, Recording
+
+NO_CHOICES = ImportChoices()
+
+
+def read(
+    path: str | os.PathLike[str],
+    rate: float | None = None,
+    *,
+    time_column: str | None = None,
+    sheet: str | None = None,
+    columns: Sequence[str] | None = None,
+    orientation: Literal["columns", "rows"] | None = None,
+    matrix: Literal["channels", "trials"] | None = None,
+    encoding: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+) -> Recording:
+    """Reads a recording in any known format, which is recognised by its content.
+
+    The other arguments answer what a file leaves open. ``rate``, in Hz, is for a file that gives none: a
+    file's own rate is kept, with a warning if the two differ.
+
+    Raises ``ReadError``, or its subclass ``RateNeeded`` if neither the file nor the caller gives a rate.
+    """
+    names = None if columns is None else (columns,) if isinstance(columns, str) else tuple(columns)
+    choices = ImportChoices(rate, time_column, sheet, names, orientation, matrix, encoding, decimal)
+    return open_recording(Path(path), choices)
+
+
+def open_recording(
+    path: Path, choices: ImportChoices = NO_CHOICES, progress: Progress = no_progress
+) -> Recording:
+    with read_errors(path):
+        source = open_source(path, choices, progress)
+        format = next(format for format in formats() if format.recognises(source))
+        recording = _finished(format.read(source), choices)
+    progress(1.0)
+    return recording
+
+
+def open_source(path: Path, choices: ImportChoices, progress: Progress) -> Source:
+    if choices.rate is not None and not limits.is_rate(choices.rate):
+        raise Unreadable(f"{choices.rate:g} Hz is not a possible sampling rate")
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise Unreadable("it is a folder" if stat.S_ISDIR(status.st_mode) else "it is not an ordinary file")
+    if not status.st_size:
+        raise Unreadable("it is empty")
+    with path.open("rb") as file:
+        return Source(path, status.st_size, file.read(HEAD_BYTES), choices, progress)
+
+
+@contextmanager
+def read_errors(path: Path) -> Iterator[None]:
+    """Lets only ``ReadError`` out. Libraries raise anything at all for a damaged file."""
+    try:
+        yield
+    except ReadError:
+        raise
+    except Exception as error:
+        raise ReadError(f"{path}: can't be read, because {_cause(error, path)}.") from error
+
+
+def _cause(error: Exception, path: Path) -> str:
+    match error:
+        case Unreadable():
+            return str(error)
+        case FileNotFoundError(filename=str(name)) if Path(name).name != path.name:
+            return f"{Path(name).name}, which belongs with it, is missing"
+        case FileNotFoundError() | NotADirectoryError():
+            return "there is no such file"
+        case PermissionError():
+            return "you have no permission to read it, or another program has locked it"
+        case MemoryError():
+            return "it needs more memory than there is"
+    return f"it is damaged or cut off ({' '.join(str(error).split())[:200] or type(error).__name__})"
+
+
+def _finished(recording: Recording, choices: ImportChoices) -> Recording:
+    channels = _named([channel for channel in recording.channels if channel.n_samples])
+    if not channels:
+        raise Unreadable("it holds no samples")
+    limits.at_most(len(channels), limits.CHANNELS, "channels")
+    limits.at_most(len(recording.events), limits.EVENTS, "events")
+    for channel in channels:
+        limits.at_most(channel.n_samples, limits.SAMPLES, "samples in a channel")
+        if not limits.is_rate(channel.rate):
+            raise Unreadable(f"it gives {channel.name} a sampling rate of {channel.rate:g} Hz")
+    warnings = recording.warnings
+    if choices.rate and not any(math.isclose(c.rate, choices.rate, rel_tol=1e-4) for c in channels):
+        own = max(channel.rate for channel in channels)
+        warnings += (f"The file's own rate of {own:g} Hz was used, not the {choices.rate:g} Hz given.",)
+    events = [event for event in recording.events if math.isfinite(event.time + event.duration)]
+    events.sort(key=lambda event: event.time)
+    chosen = _chosen(channels, choices.columns) if choices.columns else channels
+    return replace(recording, channels=tuple(chosen), events=tuple(events), warnings=warnings)
+
+
+def _named(channels: Sequence[Channel]) -> list[Channel]:
+    """Gives each channel a name of its own, on one line. Repeats become "EMG (2)", "EMG (3)"."""
+    names = [_one_line(channel.name) or f"Channel {number}" for number, channel in enumerate(channels, 1)]
+    taken, repeats, named = set(names), dict.fromkeys(names, 0), []
+    for name, channel in zip(names, channels, strict=True):
+        repeats[name] += 1
+        unique = name
+        if repeats[name] > 1:
+            while (unique := f"{name} ({repeats[name]})") in taken:
+                repeats[name] += 1
+            taken.add(unique)
+        named.append(replace(channel, name=unique, key=unique, unit=_one_line(channel.unit)))
+    return named
+
+
+def _one_line(text: str) -> str:
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+
+
+def _chosen(channels: list[Channel], names: Sequence[str]) -> list[Channel]:
+    known = [channel.name for channel in channels]
+    for name in names:
+        if name not in known:
+            listed = ", ".join(known[:20]) + (", ..." if len(known) > 20 else "")
+            raise Unreadable(f"it has no channel named {name!r} (it has {listed})")
+    return [channel for channel in channels if channel.name in names]
