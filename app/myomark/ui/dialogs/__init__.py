@@ -1,0 +1,1 @@
+"""Dialogs. Each is handed plain models and answers with a value or a signal."""

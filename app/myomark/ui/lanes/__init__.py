@@ -1,0 +1,1 @@
+"""The plot: lanes on one time axis, and the gestures on them."""

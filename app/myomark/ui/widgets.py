@@ -1,0 +1,119 @@
+"""Small widgets and message boxes. All of them show text as it is, never as markup."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Sequence
+from typing import TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QDoubleSpinBox,
+    QLabel,
+    QLineEdit,
+    QMessageBox,
+    QVBoxLayout,
+    QWidget,
+)
+
+Widget = TypeVar("Widget", bound=QWidget)
+
+
+def plain_label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
+    """``role`` is "heading", "title", "muted" or "warning"."""
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(wrap)
+    label.setProperty("role", role)
+    return label
+
+
+def plain_tip(text: str) -> str:
+    """``text`` as a tooltip, which Qt would otherwise read as markup if it looked like some."""
+    return f'<qt style="white-space: pre-wrap">{html.escape(text)}</qt>' if text else ""
+
+
+def plain_caption(text: str) -> str:
+    """``text`` for a button or menu entry, where an ampersand would mark a shortcut."""
+    return text.replace("&", "&&")
+
+
+def named(widget: Widget, name: str, tip: str = "") -> Widget:
+    """Gives a control its accessible name and its tooltip."""
+    widget.setAccessibleName(name)
+    widget.setAccessibleDescription(tip)
+    widget.setToolTip(plain_tip(tip))
+    return widget
+
+
+def number_box(
+    name: str, value: float, low: float, high: float, unit: str = "", decimals: int = 3
+) -> QDoubleSpinBox:
+    box = named(QDoubleSpinBox(), name)
+    box.setDecimals(decimals)
+    box.setRange(low, high)
+    box.setSuffix(f" {unit}" if unit else "")
+    box.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
+    box.setKeyboardTracking(False)
+    box.setValue(value)
+    return box
+
+
+def ok_cancel(dialog: QDialog, ok: str = "OK") -> QDialogButtonBox:
+    """A dialog's closing buttons, in the platform's order."""
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+    buttons.button(QDialogButtonBox.StandardButton.Ok).setText(ok)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    return buttons
+
+
+def accepted(dialog: QDialog) -> bool:
+    """Shows a dialog until it closes. It is deleted once control is back in the event loop."""
+    result = dialog.exec()
+    dialog.deleteLater()
+    return result == QDialog.DialogCode.Accepted
+
+
+def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    box = QMessageBox(icon, "Myomark", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return box
+
+
+def show_error(parent: QWidget | None, text: str, details: str = "") -> QMessageBox:
+    """Returns at once; the box stays until it is dismissed."""
+    box = _box(parent, QMessageBox.Icon.Warning, text)
+    box.setDetailedText(details)
+    box.setStandardButtons(QMessageBox.StandardButton.Ok)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+    return box
+
+
+def ask(parent: QWidget | None, text: str, answers: Sequence[str], cancel: str = "Cancel") -> int | None:
+    """Waits for the user, and returns the index of their answer, or ``None`` if they cancel."""
+    box = _box(parent, QMessageBox.Icon.Question, text)
+    buttons = [box.addButton(plain_caption(answer), QMessageBox.ButtonRole.AcceptRole) for answer in answers]
+    box.setEscapeButton(box.addButton(cancel, QMessageBox.ButtonRole.RejectRole))
+    box.setDefaultButton(buttons[0])
+    accepted(box)
+    return next((index for index, button in enumerate(buttons) if button is box.clickedButton()), None)
+
+
+def ask_text(parent: QWidget, title: str, prompt: str, text: str = "", longest: int = 32767) -> str | None:
+    """Waits for one line from the user. ``None`` if they cancel."""
+    dialog = QDialog(parent)
+    dialog.setWindowTitle(title)
+    dialog.setMinimumWidth(400)
+    field = named(QLineEdit(text), title)
+    field.setMaxLength(longest)
+    field.selectAll()
+    layout = QVBoxLayout(dialog)
+    for widget in (plain_label(prompt, wrap=True), field, ok_cancel(dialog)):
+        layout.addWidget(widget)
+    return field.text().strip() if accepted(dialog) else None
