@@ -1,0 +1,101 @@
+"""How muscles work together: the order in which they come on, and how long they are on at once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import combinations
+
+from myomark.analysis.stretches import common, covered, merged
+from myomark.model.detection import Span
+from myomark.review.document import Trial
+from myomark.review.marks import Mark
+from myomark.review.work import Work
+
+
+@dataclass(frozen=True, slots=True)
+class Activation:
+    """A muscle's first burst in a trial. Where suppression is timed, the times are of its offset."""
+
+    channel: str
+    """Its key. ``Work.name`` gives the name."""
+    rank: int
+    """From 1. Muscles that come on at the same instant share a rank."""
+    latency_s: float
+    """From the trial's event; without trials, from the start of the recording."""
+    lag_s: float
+    """Behind the first muscle."""
+
+
+@dataclass(frozen=True, slots=True)
+class CoContraction:
+    first: str
+    second: str
+    both_s: float
+    either_s: float
+
+    @property
+    def share(self) -> float | None:
+        """The time that both are on over the time that either is. None if neither ever is."""
+        return self.both_s / self.either_s if self.either_s > 0 else None
+
+
+@dataclass(frozen=True)
+class Coordination:
+    trial: Trial | None
+    """None for the whole of a recording that has no trials."""
+    order: tuple[Activation, ...]
+    """First to last. A muscle with no burst is not in it."""
+    pairs: tuple[CoContraction, ...]
+    """Every pair of ``muscles``, in the same order for every trial."""
+
+
+def muscles(work: Work, marks: Iterable[Mark]) -> list[str]:
+    """The keys of the shown EMG channels and of any other that has marks, in the rater's order."""
+    wanted = {channel.key for channel in work.emg} | {mark.channel for mark in marks}
+    return [key for key in work.channels if key in wanted]
+
+
+def coordination(work: Work, marks: Iterable[Mark]) -> list[Coordination]:
+    """One for each trial that isn't excluded, or one for the whole recording if there are no trials.
+
+    ``marks`` are ``pending.results``. Those of all channels at once tell no muscle apart and are passed over.
+    """
+    marks = [mark for mark in marks if mark.channel is not None]
+    trials: list[Trial | None] = [trial for trial in work.document.trials if trial.excluded is None]
+    if not work.document.trials:
+        trials = [None]
+    spans: dict[str, list[Span]] = {key: [] for key in muscles(work, marks)}
+    firsts: dict[Trial | None, dict[str, float]] = {trial: {} for trial in trials}
+    for mark in marks:
+        key, span, trial = str(mark.channel), work.span(mark), work.trial(mark)
+        spans[key].append(span)
+        if (first := firsts.get(trial)) is not None:
+            latency = span[work.timed_edge == "offset"] - (trial.time if trial else 0.0)
+            first[key] = min(latency, first.get(key, latency))
+    ever = (min((start for each in spans.values() for start, _ in each), default=0.0), float("inf"))
+    pairs = _pairs(spans, [(trial.start, trial.stop) if trial else ever for trial in trials])
+    return [
+        Coordination(trial, _order(firsts[trial]), tuple(pair[index] for pair in pairs))
+        for index, trial in enumerate(trials)
+    ]
+
+
+def _order(latencies: dict[str, float]) -> tuple[Activation, ...]:
+    times = sorted(latencies.values())
+    return tuple(
+        Activation(key, times.index(latency) + 1, latency, latency - times[0])
+        for key, latency in sorted(latencies.items(), key=lambda item: item[1])
+    )
+
+
+def _pairs(spans: dict[str, list[Span]], windows: list[Span]) -> list[list[CoContraction]]:
+    """For each pair of muscles, its co-contraction in each window."""
+    on = {key: merged(each) for key, each in spans.items()}
+    alone = {key: covered(stretches, windows) for key, stretches in on.items()}
+    pairs = []
+    for first, second in combinations(on, 2):
+        both = covered(common(on[first], on[second]), windows)
+        times = zip(both.tolist(), (alone[first] + alone[second] - both).tolist(), strict=True)
+        pairs.append([CoContraction(first, second, *each) for each in times])
+    return pairs

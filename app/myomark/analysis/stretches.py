@@ -1,0 +1,56 @@
+"""Sets of stretches of time, as rows of (start, stop) seconds that are in order and never touch."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from myomark.model.detection import Span
+
+Stretches = NDArray[np.float64]
+
+
+def merged(spans: Iterable[Span] | Stretches) -> Stretches:
+    """The time that any of the spans covers. They may overlap and come in any order."""
+    rows = np.array(spans if isinstance(spans, np.ndarray) else list(spans), dtype=float).reshape(-1, 2)
+    rows = rows[rows[:, 0] < rows[:, 1]]
+    if not len(rows):
+        return rows
+    rows = rows[np.argsort(rows[:, 0], kind="stable")]
+    reach = np.maximum.accumulate(rows[:, 1])
+    apart = rows[1:, 0] > reach[:-1]
+    return np.column_stack((rows[np.r_[True, apart], 0], reach[np.r_[apart, True]]))
+
+
+def _gaps(stretches: Stretches) -> Stretches:
+    return np.concatenate(([-np.inf], stretches.ravel(), [np.inf])).reshape(-1, 2)
+
+
+def without(stretches: Stretches, holes: Stretches) -> Stretches:
+    left = _gaps(merged(np.concatenate((_gaps(stretches), holes))))
+    return left[left[:, 0] < left[:, 1]]
+
+
+def common(first: Stretches, second: Stretches) -> Stretches:
+    return without(first, _gaps(second))
+
+
+def total(stretches: Stretches) -> float:
+    return float(np.sum(stretches[:, 1] - stretches[:, 0]))
+
+
+def covered(stretches: Stretches, spans: ArrayLike) -> NDArray[np.float64]:
+    """How many seconds of each (start, stop) span the stretches cover."""
+    rows = np.asarray(spans, dtype=float).reshape(-1, 2)
+    if not len(stretches):
+        return np.zeros(len(rows))
+    lengths = stretches[:, 1] - stretches[:, 0]
+    so_far = np.column_stack((np.cumsum(lengths) - lengths, np.cumsum(lengths)))
+    return np.diff(np.interp(rows, stretches.ravel(), so_far.ravel()), axis=1)[:, 0]
+
+
+def holds(stretches: Stretches, times: ArrayLike) -> NDArray[np.bool_]:
+    """Whether each time lies in a stretch, which holds its start but not its stop."""
+    return np.asarray(np.searchsorted(stretches.ravel(), times, side="right") % 2 == 1)
