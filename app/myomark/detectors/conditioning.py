@@ -51,6 +51,7 @@ REMOVE_ECG = Parameter(
     "filters",
 )
 FILTERS = (HIGHPASS, LOWPASS, REMOVE_HUM, REMOVE_ECG)
+UNFILTERED: dict[str, Value] = {"highpass_hz": 0.0, "lowpass_hz": 0.0, "remove_hum": False}
 
 SHORTEST_SIGNAL_S = 0.2
 _HARMLESS_GAP_S = 0.002
@@ -69,6 +70,8 @@ class Conditioned:
     rate: float
     gaps: Mask
     """True where the signal was missing or stuck for more than a moment."""
+    missing: Mask
+    """The gaps, and also the moments, which are bridged in ``x``."""
     baseline: tuple[tuple[int, int], ...] = ()
 
 
@@ -95,7 +98,7 @@ def condition(signal: Signal, values: Values) -> Conditioned | Detection:
         usable = len(x) - np.count_nonzero(missing)
         if usable < SHORTEST_SIGNAL_S * rate:
             return Detection(warnings=(FLAT if np.isfinite(x).mean() > 0.5 else NO_SAMPLES,))
-    return Conditioned(_clean(x, rate, missing, gaps, values), rate, gaps, signal.baseline)
+    return Conditioned(_clean(x, rate, missing, gaps, values), rate, gaps, missing, signal.baseline)
 
 
 def check_band(values: Values) -> None:

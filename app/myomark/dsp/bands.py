@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from myomark.dsp.runs import Mask, Runs
+from myomark.dsp.runs import Mask
 from myomark.model.recording import Samples
 
 _CHUNK_SAMPLES = 1 << 16
@@ -85,20 +85,3 @@ class Bands:
             power[sliding_window_view(gaps, self.length)[:: self.hop].any(axis=1)] = np.nan
         power[power == 0] = np.nan
         return 10 * np.log10(power)
-
-    def to_samples(self, runs: Runs, n_samples: int) -> Runs:
-        """Runs of frames as runs of samples. A frame stands for one step round its centre."""
-        samples = runs * self.hop + (self.length - self.hop) // 2
-        samples[runs == 0] = 0
-        samples[runs == self.n_frames(n_samples)] = n_samples
-        return np.clip(samples, 0, n_samples)
-
-
-def running_median(frames: Samples, width: int) -> Samples:
-    """The median of each ``width`` frames in a row (an odd number), so ``width - 1`` fewer. NaN spreads."""
-    count = max(len(frames) - width + 1, 0)
-    rows = [frames[shift : shift + count] for shift in range(width)]
-    for done in range(width // 2 + 1):  # A bubble sort of whole arrays, as far as the middle.
-        for i in range(width - 1 - done):
-            rows[i], rows[i + 1] = np.minimum(rows[i], rows[i + 1]), np.maximum(rows[i], rows[i + 1])
-    return rows[width // 2]

@@ -10,8 +10,9 @@ from myomark.detectors.conditioning import NO_SAMPLES, Conditioned
 from myomark.detectors.mixture import recursions
 from myomark.detectors.parameters import Parameter, Values
 from myomark.detectors.tidying import tidy, to_bursts
-from myomark.dsp.bands import Bands, running_median
+from myomark.dsp.bands import Bands
 from myomark.dsp.runs import find_runs
+from myomark.dsp.windows import sliding_largest, window_centres
 from myomark.model.detection import Curve, Detection
 from myomark.model.recording import Samples
 
@@ -76,7 +77,9 @@ def features(signal: Conditioned, values: Values) -> Frames | Detection:
     bands = bands_of(signal.rate, values)
     power, reach = bands.log_power(signal.x, signal.gaps), values["median_frames"] // 2
     if reach and len(power):
-        power = running_median(np.pad(power, ((reach, reach), (0, 0)), mode="reflect"), 2 * reach + 1)
+        power = sliding_largest(
+            np.pad(power, ((reach, reach), (0, 0)), mode="reflect"), 2 * reach + 1, reach + 1
+        )
     if len(usable(power)) < FEWEST_FRAMES:
         return Detection(warnings=(NO_SAMPLES,))
     return Frames(power, bands, len(signal.x))
@@ -124,7 +127,7 @@ def needed(count: float, bands: Bands, values: Values) -> float:
 
 def decide(presence: Frames, total: Samples, threshold: float, title: str, values: Values) -> Detection:
     bands = presence.bands
-    runs = bands.to_samples(find_runs(total > threshold), presence.n_samples)
+    runs = window_centres(find_runs(total > threshold), bands.length, bands.hop, presence.n_samples)
     curve = Curve(title, "bands", bands.start, bands.step, total, threshold)
     return Detection(to_bursts(tidy(runs, bands.rate, values), bands.rate), curve=curve)
 
