@@ -1,4 +1,4 @@
-"""How well one set of bursts agrees with another. A set is rows of (onset, offset) in seconds, in any order."""
+"""How well two sets of bursts agree. A set is rows of (onset, offset) in seconds, in any order."""
 
 from __future__ import annotations
 

@@ -99,7 +99,7 @@ def _with_baseline(signal: Conditioned, values: Values) -> Trace | Detection:
 
 
 BASELINE = Stage(_with_baseline)
-"""Follows conditioning. It thins the signal to about twice the low-pass frequency, and settles the baseline."""
+"""Follows conditioning. Thins the signal to about twice the low-pass frequency, and settles the baseline."""
 
 
 def decide(trace: Trace, curve: Curve, values: Values, runs: Runs | None = None) -> Detection:

@@ -29,7 +29,7 @@ NOISE_FACTOR = Parameter(
 )
 FALSE_ALARM = Parameter(
     "false_alarm", "False-alarm chance", 0.01,
-    "The chance that one window of rest is taken for activity. Higher finds weaker bursts, and more false ones.",
+    "The chance that one window of rest looks active. Higher finds weaker bursts, and more false ones.",
     "basic", low=1e-9, high=0.5, log=True,
 )
 WINDOW = Parameter(

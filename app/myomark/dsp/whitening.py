@@ -1,4 +1,4 @@
-"""An autoregressive whitening filter, its order chosen by the Ljung-Box test (Rasool, Iqbal and White 2012)."""
+"""Autoregressive whitening, its order chosen by the Ljung-Box test (Rasool, Iqbal and White 2012)."""
 
 from __future__ import annotations
 
@@ -45,6 +45,6 @@ def autocorrelation(stretches: Sequence[Samples], lags: int) -> Samples:
 
 
 def ljung_box(correlations: Samples, count: int) -> float:
-    """Q, from the autocorrelation of ``count`` samples at lags 1, 2... If they are white, it is chi-squared."""
+    """Q, from the autocorrelation of ``count`` samples at lags 1, 2... Chi-squared if they are white."""
     lags = np.arange(1, len(correlations) + 1)
     return float(count * (count + 2) * (correlations**2 / (count - lags)).sum())

@@ -39,7 +39,7 @@ def _decide(squares: baseline.Trace, values: Values) -> Detection:
 DETECTOR = Detector(
     "bonato",
     "Double threshold (Bonato)",
-    "Calls activity where enough samples in a short window pass a threshold set from the chance of a false alarm.",
+    "Calls activity where enough samples in a window pass a threshold set by the chance of a false alarm.",
     "Bonato P, D'Alessio T, Knaflitz M (1998). IEEE Trans Biomed Eng 45(3): 287-299; as given by "
     + whitened.RASOOL,
     (
@@ -49,15 +49,15 @@ DETECTOR = Detector(
         Stage(
             _decide,
             (
-                replace(whitened.FALSE_ALARM, default=0.005),
+                replace(whitened.FALSE_ALARM, default=0.003),
                 whitened.NOISE_FACTOR,
                 whitened.WINDOW,
                 NEEDED,
-                *tidying(30, 30),
+                *tidying(30, 50),
             ),
         ),
     ),
-    {"published": {**UNFILTERED, "false_alarm": 0.05, "window_ms": 6.7, "min_burst_ms": 30.0}},
+    {"published": {**UNFILTERED, "false_alarm": 0.05, "window_ms": 6.7, "min_gap_ms": 30.0}},
     baseline.LOWEST_RATE_HZ,
     needs_baseline=True,
 )

@@ -13,14 +13,18 @@ from myomark.model.detection import Detection
 
 # fmt: off
 THRESHOLD = Parameter(
-    "threshold", "Bands needed", 3.0,
+    "threshold", "Bands needed", 2.7,
     "A burst is called where the bands' probabilities add up to more than this.",
     "basic", low=0.5, high=15.5, step=0.1,
 )
 LEAST_SWITCH = Parameter(
-    "least_switch", "Readiness to switch", 0.05,
+    "least_switch", "Readiness to switch", 0.02,
     "The least chance, at each frame, of passing between rest and activity. Lower gives steadier bursts.",
     low=0.001, high=0.25, log=True,
+)
+HOLD = Parameter(
+    "hold_rest", "Hold rest during bursts", True,
+    "Stops learning what rest looks like while most bands are active, so that long contractions are kept.",
 )
 # fmt: on
 
@@ -45,16 +49,18 @@ DETECTOR = Detector(
         Stage(
             stages.model,
             (
-                replace(stages.DELTA, default=7.0),
+                stages.DELTA,
                 stages.ALPHA,
                 stages.EPSILON,
+                stages.WEAK,
+                HOLD,
                 LEAST_SWITCH,
                 stages.START,
                 stages.LOOK_AHEAD,
             ),
         ),
-        Stage(_decide, (THRESHOLD, *tidying(50, 60))),
+        Stage(_decide, (THRESHOLD, *tidying(40, 60))),
     ),
-    {"published": {"top_hz": 25000.0, "start_ms": 1280.0, "look_ahead": False, "remove_hum": False}},
+    {"published": {**stages.PUBLISHED, "hold_rest": False, "start_ms": 1280.0, "threshold": 2.0}},
     stages.LOWEST_RATE_HZ,
 )

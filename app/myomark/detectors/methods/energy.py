@@ -29,7 +29,7 @@ def _decide(squares: baseline.Trace, values: Values) -> Detection:
 DETECTOR = Detector(
     "energy",
     "Energy (Neyman-Pearson)",
-    "Calls activity where the energy in a short window passes a threshold set from the chance of a false alarm.",
+    "Calls activity where the energy in a window passes a threshold set by the chance of a false alarm.",
     whitened.RASOOL,
     (
         conditioning(),
@@ -45,7 +45,7 @@ DETECTOR = Detector(
             ),
         ),
     ),
-    {"published": {**UNFILTERED, "false_alarm": 0.05, "window_ms": 6.7, "min_burst_ms": 30.0}},
+    {"published": {**UNFILTERED, "false_alarm": 0.05, "window_ms": 6.7}},
     baseline.LOWEST_RATE_HZ,
     needs_baseline=True,
 )

@@ -67,7 +67,7 @@ def _decide(whitened_squares: baseline.Trace, values: Values) -> Detection:
 DETECTOR = Detector(
     "glr",
     "Likelihood ratio (GLR)",
-    "Raises an alarm where a rise in power is far likelier than rest, then finds the likeliest moment of the rise.",
+    "Raises an alarm where a rise in power is far likelier than rest, then finds its likeliest moment.",
     "Staude G, Wolf W (1999). Objective motor response onset detection in surface myoelectric signals."
     " Med Eng Phys 21: 449-467.",
     (

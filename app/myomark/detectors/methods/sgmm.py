@@ -36,9 +36,19 @@ DETECTOR = Detector(
             stages.features,
             (stages.FRAME, replace(stages.STEP, default=14.0), stages.BANDS, stages.TOP, stages.MEDIAN),
         ),
-        Stage(stages.model, (stages.DELTA, stages.ALPHA, stages.EPSILON, stages.START, stages.LOOK_AHEAD)),
+        Stage(
+            stages.model,
+            (
+                stages.DELTA,
+                stages.ALPHA,
+                stages.EPSILON,
+                replace(stages.WEAK, default=0.02),
+                stages.START,
+                stages.LOOK_AHEAD,
+            ),
+        ),
         Stage(_decide, (VOTES, *tidying(80, 60))),
     ),
-    {"published": {"top_hz": 25000.0, "start_ms": 1120.0, "look_ahead": False, "remove_hum": False}},
+    {"published": {**stages.PUBLISHED, "delta_db": 3.5, "start_ms": 1120.0}},
     stages.LOWEST_RATE_HZ,
 )

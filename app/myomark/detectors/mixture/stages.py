@@ -8,7 +8,7 @@ import numpy as np
 
 from myomark.detectors.conditioning import NO_SAMPLES, Conditioned
 from myomark.detectors.mixture import recursions
-from myomark.detectors.parameters import Parameter, Values
+from myomark.detectors.parameters import Parameter, Value, Values
 from myomark.detectors.tidying import tidy, to_bursts
 from myomark.dsp.bands import Bands
 from myomark.dsp.runs import find_runs
@@ -38,7 +38,7 @@ MEDIAN = Parameter(
     unit="frames", low=1, high=15, step=2,
 )
 DELTA = Parameter(
-    "delta_db", "Least rise", 3.5,
+    "delta_db", "Least rise", 7.0,
     "How far a burst must stand above rest. Lower finds weaker bursts, and more false ones.",
     "basic", "dB", low=1, high=20, step=0.5,
 )
@@ -52,12 +52,28 @@ EPSILON = Parameter(
     "The chance of a burst that the model keeps in mind, however long the muscle has rested.",
     low=0.001, high=0.3, step=0.005,
 )
+WEAK = Parameter(
+    "weak_share", "Weak bursts", 0.2,
+    "The share of bursts that are expected to be weak, even after strong ones.", high=0.9, step=0.01,
+)
 START = Parameter(
     "start_ms", "Start-up", 10000.0,
     "The model is first fitted to this much of the signal, which should hold some rest.",
     unit="ms", low=250, high=60000, log=True,
 )
+LOOK_AHEAD = Parameter(
+    "look_ahead", "Use later signal", True,
+    "Judges each moment by what follows it too. Off, the model sees only the past, as it would live.",
+)
 # fmt: on
+
+PUBLISHED: dict[str, Value] = {
+    "top_hz": TOP.high,
+    "weak_share": 0.0,
+    "look_ahead": False,
+    "remove_hum": False,
+}
+"""What both papers have. Their bands reach half the rate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,12 +109,17 @@ def start_frames(bands: Bands, values: Values) -> int:
     return max(round(float(values["start_ms"]) / 1000 / bands.step), FEWEST_FRAMES)
 
 
+def rules_of(values: Values) -> recursions.Rules:
+    alpha, delta, epsilon, weak = (values[parameter.name] for parameter in (ALPHA, DELTA, EPSILON, WEAK))
+    return recursions.Rules(alpha, delta, epsilon, weak, values.get("hold_rest", False))
+
+
 def fit(power: Samples, values: Values) -> Samples:
     """The model of each band, from frames with no NaN."""
     models = np.zeros((power.shape[1], recursions.COLUMNS))
     lows, highs = np.percentile(power, (15, 90), axis=0)
     for x, model, low, high in zip(np.ascontiguousarray(power.T), models, lows, highs, strict=True):
-        recursions.fit_band(x, model, low, high, values["delta_db"], values["least_weight"])
+        recursions.fit_band(x, model, low, high, rules_of(values))
     models[:, recursions.PRESENCE] = models[:, recursions.WEIGHT]
     models[:, [recursions.RISE, recursions.FALL]] = values.get("least_switch", 0)
     return models
@@ -106,10 +127,9 @@ def fit(power: Samples, values: Values) -> Samples:
 
 def advance(power: Samples, models: Samples, values: Values, smooth: bool = False) -> Samples:
     """Burst probabilities for more frames, moving ``models`` on. ``least_switch`` makes it a Markov chain."""
-    constants = values["forgetting"], values["delta_db"], values["least_weight"]
     if "least_switch" in values:
-        return recursions.run_chain(power, models, *constants, values["least_switch"], smooth)
-    return recursions.run_mixture(power, models, *constants)
+        return recursions.run_chain(power, models, rules_of(values), values["least_switch"], smooth)
+    return recursions.run_mixture(power, models, rules_of(values))
 
 
 def model(power: Frames, values: Values) -> Frames:
@@ -130,11 +150,3 @@ def decide(presence: Frames, total: Samples, threshold: float, title: str, value
     runs = window_centres(find_runs(total > threshold), bands.length, bands.hop, presence.n_samples)
     curve = Curve(title, "bands", bands.start, bands.step, total, threshold)
     return Detection(to_bursts(tidy(runs, bands.rate, values), bands.rate), curve=curve)
-
-
-LOOK_AHEAD = Parameter(
-    "look_ahead",
-    "Use later signal",
-    True,
-    "Judges each moment by what follows it too. Off, the model sees only the past, as it would live.",
-)
