@@ -1,0 +1,79 @@
+"""How to detect on a recording that is yet to be read: a preset, and channels given by name."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from myomark.model.errors import MyomarkError
+from myomark.review.channels import with_bipolar
+from myomark.review.document import ChannelSetup, Preset
+from myomark.review.work import Work
+
+_NAMES_LISTED = 20
+
+
+@dataclass(frozen=True)
+class Recipe:
+    preset: Preset | None = None
+    """``None`` keeps the work's own settings."""
+    channels: tuple[str, ...] = ()
+    """Each is a name, "PLUS - MINUS", or several of those with commas between. None keeps the work's own."""
+
+    def apply(self, work: Work) -> Work:
+        """Raises ``MyomarkError`` if the recording lacks one of the channels."""
+        work = work.with_preset(self.preset) if self.preset else work
+        return _with_channels(work, self.channels) if self.channels else work
+
+
+def _with_channels(work: Work, texts: Sequence[str]) -> Work:
+    setups, keys = work.document.channels, set()
+    for text in texts:
+        whole = _named(setups, text) or _pair(setups, text)  # A name may itself hold a comma.
+        for name in [text] if whole else filter(str.strip, text.split(",")):
+            if setup := _named(setups, name):
+                keys.add(setup.key)
+            elif pair := _pair(setups, name):
+                if all(setup.difference_of != pair for setup in setups):
+                    setups = _with_pair(work, setups, pair)
+                keys |= {setup.key for setup in setups if setup.difference_of == pair}
+            else:
+                raise MyomarkError(
+                    f"{work.source.path}: has no channel {name.strip()!r}. {channel_list(work)}"
+                )
+    chosen = (
+        replace(s, shown=True, kind="emg") if s.key in keys else replace(s, shown=False) for s in setups
+    )
+    return work.with_document(replace(work.document, channels=tuple(chosen)))
+
+
+def _with_pair(work: Work, setups: Sequence[ChannelSetup], pair: tuple[str, str]) -> tuple[ChannelSetup, ...]:
+    try:
+        return with_bipolar(work.source, setups, *pair)
+    except MyomarkError as error:
+        raise MyomarkError(f"{work.source.path}: {error}") from error
+
+
+def _named(setups: Sequence[ChannelSetup], name: str) -> ChannelSetup | None:
+    """By the rater's name, then by the file's, then in any letter case if that leaves no doubt."""
+    name = " ".join(name.split())
+    exact = [s for s in setups if s.name == name] or [s for s in setups if s.key == name]
+    found = exact or [s for s in setups if name.casefold() in (s.name.casefold(), s.key.casefold())]
+    return found[0] if len(found) == 1 else None
+
+
+def _pair(setups: Sequence[ChannelSetup], text: str) -> tuple[str, str] | None:
+    own = [setup for setup in setups if setup.difference_of is None]
+    for dash in re.finditer("[-−–]", text):
+        plus, minus = _named(own, text[: dash.start()]), _named(own, text[dash.end() :])
+        if plus and minus:
+            return plus.key, minus.key
+    return None
+
+
+def channel_list(work: Work) -> str:
+    """A sentence that names the recording's channels."""
+    names = [channel.name for channel in work.recording.channels]
+    more = f" and {len(names) - _NAMES_LISTED} more" if len(names) > _NAMES_LISTED else ""
+    return f"Its channels are {', '.join(names[:_NAMES_LISTED])}{more}."

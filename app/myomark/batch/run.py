@@ -1,0 +1,131 @@
+"""A batch run: many recordings, one table, in the order given whoever finishes first."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TextIO
+
+from myomark.batch import journal
+from myomark.batch.cluster import on_cluster
+from myomark.batch.jobs import FileJob, Outcome, run_job
+from myomark.batch.recipe import Recipe
+from myomark.batch.workers import Outcomes, on_workers
+from myomark.export.cells import Cell, write_rows
+from myomark.export.results import names_of
+from myomark.export.staging import Staging, check_targets
+from myomark.export.table import COLUMNS
+from myomark.export.table_files import Rows, write_csv, write_xlsx
+from myomark.model.errors import ReadError
+from myomark.model.progress import Progress, no_progress
+from myomark.model.recording import ImportChoices
+from myomark.version import __version__
+
+
+@dataclass(frozen=True)
+class Batch:
+    paths: Sequence[Path]
+    recipe: Recipe
+    choices: ImportChoices
+    workers: int = 1
+    """Processes on this machine. 0 does the work in this one, which a crash then ends."""
+    scheduler: str | None = None
+    """A Dask scheduler's address, to use in their place."""
+
+
+@dataclass(frozen=True)
+class Finished:
+    """What became of one recording."""
+
+    path: Path
+    bursts: int
+    warnings: tuple[str, ...]
+    error: str | None
+    resumed: bool
+    """Whether an earlier, interrupted run had done it."""
+
+
+def run_batch(
+    batch: Batch,
+    output: Path | TextIO,
+    decimal_comma: bool = False,
+    progress: Progress = no_progress,
+    tell: Callable[[Finished], None] = lambda finished: None,
+) -> list[Finished]:
+    """Writes the table of the files that could be done, unless none could. ``tell`` hears of each at once.
+
+    A path that ends in .xlsx gets a workbook. Raises ``MyomarkError`` if the run itself can't go on.
+    """
+    if isinstance(output, Path):
+        check_targets([output], batch.paths)
+        _try_writing(output)
+    identity = __version__, batch.recipe, batch.choices, os.path.realpath(batch.paths[0].parent)
+    with journal.open_journal(identity) as folder:
+        entries = {path: journal.entry_for(folder, path) for path in batch.paths}
+        done: dict[Path, Finished] = {}
+        for finished in _finish(batch, entries, lambda share: progress((len(done) + share) / len(entries))):
+            done[finished.path] = finished
+            tell(finished)
+        names = dict(zip(batch.paths, names_of(batch.paths), strict=True))
+        if good := [path for path in entries if done[path].error is None]:
+            _write(output, _rows([(names[p], entries[p]) for p in good], progress), decimal_comma)
+        journal.forget(entries.values())
+    return [done[path] for path in entries]
+
+
+def _try_writing(output: Path) -> None:
+    """So that a table that can't be written is known before hours of work, and not after."""
+    with Staging() as staging:
+        with staging.file(output):
+            pass
+        staging.drop_after(0)
+
+
+def _finish(batch: Batch, entries: dict[Path, Path], progress: Progress) -> Iterator[Finished]:
+    jobs = []
+    for path, entry in entries.items():
+        progress(0)
+        try:
+            yield _finished(path, journal.get(entry), resumed=True)
+        except ReadError:
+            jobs.append(FileJob(path, batch.recipe, batch.choices))
+    with closing(_start(batch, jobs, progress)) as outcomes:
+        for item in outcomes:
+            if item:
+                job, outcome = item
+                if outcome.error is None:
+                    journal.put(entries[job.path], outcome)
+                yield _finished(job.path, outcome, resumed=False)
+            progress(0)
+
+
+def _start(batch: Batch, jobs: Sequence[FileJob], progress: Progress) -> Outcomes:
+    if batch.scheduler and jobs:
+        return on_cluster(jobs, batch.scheduler)
+    return on_workers(jobs, batch.workers) if batch.workers else ((j, run_job(j, progress)) for j in jobs)
+
+
+def _finished(path: Path, outcome: Outcome, resumed: bool) -> Finished:
+    return Finished(path, len(outcome.rows), outcome.warnings, outcome.error, resumed)
+
+
+def _rows(entries: Sequence[tuple[str, Path]], progress: Progress) -> Iterator[list[Cell]]:
+    for name, entry in entries:
+        progress(1)
+        yield from ([name, *row] for row in journal.get(entry).rows)
+
+
+def _write(output: Path | TextIO, rows: Rows, decimal_comma: bool) -> None:
+    if not isinstance(output, Path):
+        write_rows(output, [list(COLUMNS)], decimal_comma)
+        write_rows(output, rows, decimal_comma)
+        output.flush()
+        return
+    with Staging() as staging, staging.file(output) as scratch:
+        if output.suffix.lower() == ".xlsx":
+            write_xlsx(scratch, rows)
+        else:
+            write_csv(scratch, rows, decimal_comma)

@@ -1,0 +1,104 @@
+"""Worker processes on this machine. Each has one file at a time, so a crash costs that file alone.
+
+``concurrent.futures`` would fail every waiting job when one worker dies, and can't stop a job that has begun.
+"""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection, wait
+from typing import cast
+
+from myomark.batch.jobs import FileJob, Outcome, run_job
+
+Run = Callable[[FileJob], Outcome]
+Outcomes = Generator[tuple[FileJob, Outcome] | None, None, None]
+"""Jobs as they finish, with ``None`` now and then while none does. Closing it stops the work."""
+
+HEARTBEAT_S = 0.1
+CRASHED = "stopped the process that was working on it. It may be damaged, or too large for the memory."
+_THREAD_LIMITS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "POLARS_MAX_THREADS",
+)
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def on_workers(jobs: Sequence[FileJob], count: int, run: Run = run_job) -> Outcomes:
+    waiting = deque(jobs)
+    busy: dict[Connection, tuple[_Worker, FileJob]] = {}
+
+    def give_next(worker: _Worker) -> None:
+        busy[worker.pipe] = worker, (job := waiting.popleft())
+        with suppress(OSError):  # If it has died, that shows when its answer is read.
+            worker.pipe.send(job)
+
+    try:
+        while waiting or busy:
+            while waiting and len(busy) < count:
+                give_next(_Worker(run))
+            for pipe in cast(list[Connection], wait(list(busy), HEARTBEAT_S)):
+                worker, job = busy[pipe]
+                outcome = worker.answer()
+                if outcome and waiting:
+                    give_next(worker)
+                else:
+                    busy.pop(pipe)[0].stop()
+                yield job, outcome or Outcome(error=f"{job.path}: {CRASHED}")
+            yield None
+    finally:
+        for worker, _ in busy.values():
+            worker.stop()
+
+
+class _Worker:
+    def __init__(self, run: Run) -> None:
+        # Forking a process that runs Qt or BLAS threads can deadlock, and Windows can't fork at all.
+        context = multiprocessing.get_context("spawn")
+        self.pipe, theirs = context.Pipe()
+        # No daemon, which could not start the child that native readers run in.
+        self._process = context.Process(target=_serve, args=(theirs, run), name="myomark-batch")
+        with _one_thread_each():
+            self._process.start()
+        theirs.close()
+
+    def answer(self) -> Outcome | None:
+        try:
+            return cast(Outcome, self.pipe.recv())
+        except (EOFError, OSError):
+            return None
+
+    def stop(self) -> None:
+        self.pipe.close()
+        self._process.kill()
+        self._process.join()
+
+
+@contextmanager
+def _one_thread_each() -> Iterator[None]:
+    """Libraries size their thread pools on import. A pool in each worker would fight for the cores."""
+    unset = [name for name in _THREAD_LIMITS if name not in os.environ]
+    os.environ.update(dict.fromkeys(unset, "1"))
+    try:
+        yield
+    finally:
+        for name in unset:
+            os.environ.pop(name, None)
+
+
+def _serve(pipe: Connection, run: Run) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to act on.
+    with suppress(EOFError, OSError):  # The parent has gone.
+        while True:
+            pipe.send(run(pipe.recv()))

@@ -1,0 +1,75 @@
+"""``myomark detect``: a table of the bursts in recordings."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from myomark.batch.recipe import Recipe
+from myomark.batch.run import Batch, Finished, run_batch
+from myomark.batch.workers import core_count
+from myomark.cli.detecting import with_recipe
+from myomark.cli.reading import with_import_choices
+from myomark.cli.running import (
+    DecimalComma,
+    Overwrite,
+    Paths,
+    confirm_replacing,
+    progress_bar,
+    recordings_in,
+    say,
+)
+from myomark.export.staging import check_targets
+from myomark.model.recording import ImportChoices
+
+
+@with_import_choices
+@with_recipe
+def command(
+    paths: Paths,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="A .csv or .xlsx file, in place of standard output."
+        ),
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option("--jobs", metavar="N", min=1, help="Files to work on at once. Default: one a core."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    decimal_comma: DecimalComma = False,
+    overwrite: Overwrite = False,
+    *,
+    recipe: Recipe,
+    choices: ImportChoices,
+) -> int:
+    """Find the bursts in recordings and write them as a table.
+
+    Stored annotations are neither used nor changed. A run that was interrupted goes on where it stopped.
+    """
+    recordings = recordings_in(paths)
+    if output:
+        confirm_replacing(check_targets([output], recordings), overwrite)
+    workers = (jobs or core_count()) if len(recordings) > 1 else 0
+    batch = Batch(recordings, recipe, choices, workers, scheduler)
+    with progress_bar("Detecting") as progress:
+        finished = run_batch(batch, output or sys.stdout, decimal_comma, progress, _tell)
+    if resumed := sum(file.resumed for file in finished):
+        say(f"{resumed} of {len(finished)} recordings had been done by an interrupted run.")
+    failed = sum(file.error is not None for file in finished)
+    if failed and len(finished) > 1:
+        say(f"{failed} of {len(finished)} recordings failed.")
+    return int(failed > 0)
+
+
+def _tell(finished: Finished) -> None:
+    for warning in finished.warnings:
+        say(f"warning: {finished.path}: {warning}")
+    if finished.error:
+        say(finished.error)

@@ -1,0 +1,120 @@
+"""The flags that choose a detector, its values and the channels, which every command that detects shares."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Annotated, Any, TypeVar, cast, get_args
+
+import typer
+
+from myomark.batch.recipe import Recipe
+from myomark.detectors import registry
+from myomark.model.errors import DetectionError
+from myomark.review.document import Baseline, Combine, Preset, Settings
+from myomark.review.presets import find_preset
+
+Result = TypeVar("Result")
+
+
+def _flag(kind: Any, flag: str, metavar: str, help: str) -> Any:
+    return Annotated[kind | None, typer.Option(flag, metavar=metavar, help=help, show_default=False)]
+
+
+_FLAGS = {
+    "detector": _flag(
+        str, "--detector", "NAME", f"One of {', '.join(registry.names())}. The first is the default."
+    ),
+    "assignments": _flag(
+        list[str], "--set", "NAME=VALUE", "Set a parameter of the detector. May be repeated."
+    ),
+    "preset": _flag(
+        str, "--preset", "PRESET", "A saved preset's name or file, or the detector's own: published."
+    ),
+    "channels": _flag(
+        list[str],
+        "--channels",
+        "NAMES",
+        'The channels to detect on, with commas between. "A - B" is bipolar.',
+    ),
+    "combine": _flag(str, "--combine", "HOW", "One result for all channels: any, majority or pooled."),
+    "baseline": _flag(
+        tuple[float, float],
+        "--baseline",
+        "START STOP",
+        "A stretch of rest, in seconds, for detectors that need one.",
+    ),
+}
+
+
+def with_recipe(command: Callable[..., Result]) -> Callable[..., Result]:
+    """Gives a command the detection flags in place of its parameter ``recipe: Recipe``.
+
+    ::
+
+        @with_import_choices
+        @with_recipe
+        def command(file: Path, *, recipe: Recipe, choices: ImportChoices) -> None:
+            work = recipe.apply(open_work(file, rater, choices))
+
+    ``recipe.preset`` is ``None`` if no flag but ``--channels`` was given.
+    """
+
+    @functools.wraps(command)
+    def with_flags(*arguments: Any, **options: Any) -> Result:
+        given = {name: options.pop(name, None) for name in _FLAGS}
+        channels = tuple(given.pop("channels") or ())
+        preset = make_preset(**given) if any(given.values()) else None
+        return command(*arguments, **options, recipe=Recipe(preset, channels))
+
+    signature = inspect.signature(command, eval_str=True)
+    parameters = [parameter for name, parameter in signature.parameters.items() if name != "recipe"]
+    for name, flag in _FLAGS.items():
+        parameters.append(
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
+        )
+    with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_flags
+
+
+def make_preset(
+    detector: str | None = None,
+    assignments: Sequence[str] | None = None,
+    preset: str | None = None,
+    combine: str | None = None,
+    baseline: tuple[float, float] | None = None,
+) -> Preset:
+    """The named preset, or the defaults, with whatever the other flags change. Raises ``MyomarkError``."""
+    found = find_preset(preset, detector or registry.DEFAULT) if preset else Preset()
+    settings = _with_assignments(
+        replace(found.settings, detector=detector or found.settings.detector), assignments or ()
+    )
+    if combine is not None:
+        if combine not in get_args(Combine):
+            raise DetectionError(f"--combine must be one of {', '.join(get_args(Combine))}, not {combine!r}.")
+        settings = replace(settings, combine=cast(Combine, combine))
+    if baseline is not None:
+        if not -math.inf < baseline[0] < baseline[1] < math.inf:
+            raise DetectionError("--baseline takes two times in seconds, the earlier one first.")
+        if not registry.get(settings.detector).needs_baseline:
+            raise DetectionError(f"The {settings.detector} detector takes no baseline. Leave out --baseline.")
+        settings = replace(settings, baseline=Baseline("stretch", *baseline))
+    return replace(found, settings=settings)
+
+
+def _with_assignments(settings: Settings, assignments: Sequence[str]) -> Settings:
+    """A value from the command line holds for every channel, also one that has its own in the preset."""
+    given = {}
+    for assignment in assignments:
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise DetectionError(f"--set takes NAME=VALUE, not {assignment!r}.")
+        given[name.strip()] = value.strip()
+    checked = registry.get(settings.detector).resolve(given)
+    for channel in (None, *filter(settings.has_own, settings.channel_values)):
+        settings = settings.with_values(settings.given(channel) | {n: checked[n] for n in given}, channel)
+    return settings

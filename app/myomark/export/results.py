@@ -1,0 +1,60 @@
+"""What is exported of one recording: its marks, and what a reader should know about them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from myomark.model.progress import Progress, no_progress
+from myomark.review import pending
+from myomark.review.detecting import Findings, detect_work
+from myomark.review.marks import ChannelKey, Mark, Row
+from myomark.review.work import Work
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    name: str
+    """The recording's file name, with its folders where a study spans several."""
+    work: Work
+    marks: Sequence[Mark]
+    """In order of time."""
+    warnings: Sequence[str] = ()
+    """About the file and its signals."""
+
+
+def result_of(
+    work: Work,
+    name: str = "",
+    detections: bool | None = None,
+    proposals: Mapping[ChannelKey, Row] | None = None,
+    progress: Progress = no_progress,
+) -> Result:
+    """The annotations less the rejected ones, and with ``detections`` the unreviewed ones too.
+
+    ``None`` takes them if there are no annotations. The detector is run unless ``proposals`` are given.
+    """
+    if detections is None:
+        detections = not pending.results(work) and not work.document.view.blind
+    findings = Findings()
+    if detections:
+        findings = detect_work(work, progress) if proposals is None else Findings(proposals)
+    marks = pending.results(work, findings.proposals)
+    return Result(name or work.source.path.name, work, marks, warnings_of(work, findings))
+
+
+def warnings_of(work: Work, findings: Findings) -> list[str]:
+    of_channels = (f"{work.name(key)}: {text}" for key, texts in findings.warnings.items() for text in texts)
+    return [*work.notices, *of_channels]
+
+
+def names_of(paths: Sequence[Path]) -> list[str]:
+    """Each recording's path from the folder that holds them all, so that no two are alike."""
+    whole = [Path(os.path.normpath(path.absolute())) for path in paths]
+    try:
+        top = os.path.commonpath([path.parent for path in whole])
+    except ValueError:  # They are on different drives.
+        return [path.as_posix() for path in whole]
+    return [path.relative_to(top).as_posix() for path in whole]
