@@ -97,9 +97,25 @@ class Row:
         """The indices of the marks that overlap a range of samples."""
         return np.flatnonzero((self.edges[:, 0] < stop) & (self.edges[:, 1] > start))
 
+    def take(self, indices: NDArray[np.intp]) -> Row:
+        """The marks at some indices, which must leave them in order."""
+        return self if len(indices) == len(self) else _row(self.marks, self.edges, indices)
+
+    def merged(self, other: Row) -> Row:
+        if not (self and other):
+            return self or other
+        edges = np.concatenate((self.edges, other.edges))
+        return _row(self.marks + other.marks, edges, np.lexsort((edges[:, 1], edges[:, 0])))
+
     def index(self, mark: Mark) -> int | None:
         at = bisect_left(self.marks, _ORDER(mark), key=_ORDER)
         return at if self.marks[at : at + 1] == (mark,) else None
+
+
+def _row(marks: tuple[Mark, ...], edges: NDArray[np.int64], indices: NDArray[np.intp]) -> Row:
+    row = Row(tuple([marks[index] for index in indices.tolist()]))
+    vars(row)["edges"] = edges[indices]  # Fills the cached property, which is slow to work out.
+    return row
 
 
 NO_MARKS = Row()

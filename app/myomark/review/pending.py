@@ -15,22 +15,28 @@ Edges = NDArray[np.int64]
 
 
 def within_trials(work: Work, key: ChannelKey, proposals: Row) -> Row:
-    """With trials, only the proposals that touch one; or only the first in each search window."""
+    """With trials, only the proposals that touch one; or only the first in each search window.
+
+    Where the rater has rejected the first, the one after it takes its place.
+    """
     rule, trials, clock = work.document.trial_rule, work.document.trials, work.clock(key)
     if not (rule and trials and proposals):
         return proposals
     times = proposals.edges / clock.rate - clock.delay_s
     included = [trial for trial in trials if trial.excluded is None]
     if rule.first_only:
-        timed = np.r_[times[:, int(rule.edge == "offset")], np.inf]
+        timed = times[:, int(rule.edge == "offset")]
         events = np.array([trial.time for trial in included])
-        first = np.searchsorted(timed, events + rule.search_s[0])
-        keep = np.unique(first[timed[first] <= events + rule.search_s[1]])
+        own = work.document.annotations.on(key)
+        rejected = 2 * _covered(proposals, _merged(own.edges[own.rejected])) >= np.diff(proposals.edges)[:, 0]
+        standing = np.r_[np.flatnonzero(~rejected), len(proposals)]
+        first = standing[np.searchsorted(timed[~rejected], events + rule.search_s[0])]
+        keep = np.unique(first[np.r_[timed, np.inf][first] <= events + rule.search_s[1]])
     else:
         starts = np.array([np.inf if trial is None else trial.start for trial in (*included, None)])
         following = np.searchsorted([trial.stop for trial in included], times[:, 0], side="right")
         keep = np.flatnonzero(starts[following] < times[:, 1])
-    return _subset(proposals, keep)
+    return proposals.take(keep)
 
 
 def undecided(work: Work, key: ChannelKey, proposals: Row) -> Row:
@@ -43,12 +49,10 @@ def undecided(work: Work, key: ChannelKey, proposals: Row) -> Row:
     decided = _decided(work, key)
     if not (len(decided) and proposals):
         return proposals
-    lengths = np.diff(decided, axis=1)[:, 0]
-    before = np.column_stack((np.cumsum(lengths) - lengths, np.cumsum(lengths)))
-    covered = np.diff(np.interp(proposals.edges, decided.ravel(), before.ravel()), axis=1)[:, 0]
+    covered = _covered(proposals, decided)
     keep = np.flatnonzero(2 * covered < np.diff(proposals.edges, axis=1)[:, 0])
     if not covered[keep].any():
-        return _subset(proposals, keep)
+        return proposals.take(keep)
     marks: list[Mark] = []
     for index, partly in zip(keep.tolist(), covered[keep].tolist(), strict=True):
         marks += _remainder(proposals.marks[index], decided) if partly else [proposals.marks[index]]
@@ -67,14 +71,6 @@ def results(work: Work, proposals: Mapping[ChannelKey, Row] | None = None) -> li
     return sorted(marks, key=lambda mark: (work.span(mark)[0], order[mark.channel], mark.stop))
 
 
-def _subset(row: Row, indices: NDArray[np.intp]) -> Row:
-    if len(indices) == len(row):
-        return row
-    subset = Row(tuple([row.marks[index] for index in indices.tolist()]))
-    vars(subset)["edges"] = row.edges[indices]  # Fills the cached property, which is slow to work out.
-    return subset
-
-
 def _decided(work: Work, key: ChannelKey) -> Edges:
     """The answered stretches of a channel, merged and in order."""
     own, common = work.document.annotations.on(key), work.document.annotations.on(None)
@@ -83,7 +79,20 @@ def _decided(work: Work, key: ChannelKey) -> Edges:
     if key is not None and common:
         clock, times = work.clock(key), common.edges[common.rejected] / work.clock(None).rate
         parts.append(np.round((times + clock.delay_s) * clock.rate).astype(np.int64))
-    edges = np.concatenate(parts)
+    return _merged(np.concatenate(parts))
+
+
+def _covered(row: Row, stretches: Edges) -> NDArray[np.float64]:
+    """How many samples of each mark lie in the stretches, which are in order and apart."""
+    if not len(stretches):
+        return np.zeros(len(row))
+    lengths = np.diff(stretches)[:, 0]
+    before = np.column_stack((np.cumsum(lengths) - lengths, np.cumsum(lengths)))
+    covered: NDArray[np.float64] = np.diff(np.interp(row.edges, stretches.ravel(), before.ravel()))
+    return covered[:, 0]
+
+
+def _merged(edges: Edges) -> Edges:
     if not len(edges):
         return edges
     edges = edges[np.argsort(edges[:, 0], kind="stable")]

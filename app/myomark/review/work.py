@@ -141,7 +141,7 @@ def open_work(
     preset: Preset | None = None,
     progress: Progress = no_progress,
 ) -> Work:
-    """The rater's stored work, with its own import choices; or else new work, with ``choices`` and ``preset``.
+    """The rater's stored work, with its own import choices; or new work with ``choices`` and ``preset``.
 
     It writes nothing and takes no lock. Raises ``ReadError``.
     """

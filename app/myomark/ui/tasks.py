@@ -119,7 +119,7 @@ def run_with_progress(
     on_done: Callable[[Any], object],
     on_failed: Callable[[MyomarkError], object] | None = None,
 ) -> Task:
-    """Runs ``work`` with a progress dialog, which shows only if it takes a while. Errors go to a message box."""
+    """Runs ``work`` with a progress dialog, which shows only if it takes a while. Errors go to a box."""
     task = Task(parent)
     dialog = QProgressDialog(parent)
     dialog.setWindowTitle("Myomark")

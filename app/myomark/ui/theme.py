@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass
-from importlib.resources import files
+from pathlib import Path
 from string import Template
 from typing import Any
 
@@ -11,7 +11,9 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
-RESOURCES = files("myomark") / "resources"
+_PACKAGE = Path(__file__).parents[1]
+RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parents[1] / "resources"
+"""Inside the package once it is installed, and at the top of a checkout."""
 
 
 @dataclass(frozen=True)
@@ -115,7 +117,7 @@ def apply_theme(choice: str) -> None:
     app.setPalette(_palette(theme))
     sheet = Template((RESOURCES / "theme.qss").read_text(encoding="utf-8"))
     shade = "dark" if theme.dark else "light"
-    app.setStyleSheet(sheet.substitute(asdict(theme), folder=str(RESOURCES).replace("\\", "/"), shade=shade))
+    app.setStyleSheet(sheet.substitute(asdict(theme), folder=RESOURCES.as_posix(), shade=shade))
     changed.emit()
 
 

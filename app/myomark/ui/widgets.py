@@ -8,17 +8,23 @@ from typing import TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
+    QAbstractItemView,
     QDialog,
     QDialogButtonBox,
     QDoubleSpinBox,
     QLabel,
     QLineEdit,
     QMessageBox,
+    QPushButton,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
+from myomark.ui import theme
+
 Widget = TypeVar("Widget", bound=QWidget)
+ListView = TypeVar("ListView", bound=QAbstractItemView)
 
 
 def plain_label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
@@ -117,3 +123,54 @@ def ask_text(parent: QWidget, title: str, prompt: str, text: str = "", longest: 
     for widget in (plain_label(prompt, wrap=True), field, ok_cancel(dialog)):
         layout.addWidget(widget)
     return field.text().strip() if accepted(dialog) else None
+
+
+def keyboard_only(widget: Widget) -> Widget:
+    """Tab reaches it, but a click leaves the focus on the plot, so that the review keys go on working."""
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return widget
+
+
+def flat_list(view: ListView, name: str) -> ListView:
+    view.setProperty("role", "flat")
+    view.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+    view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    return named(view, name)
+
+
+class IconButton(QToolButton):
+    def __init__(self, icon: str, name: str, tip: str = "") -> None:
+        super().__init__()
+        self._icon = icon
+        named(keyboard_only(self), name, tip or name)
+        theme.changed.connect(self._restyle)
+        self._restyle()
+
+    def _restyle(self) -> None:
+        self.setIcon(theme.icon(self._icon, theme.current().muted))
+
+
+class Section(QWidget):
+    """A heading that opens to show ``body``. While closed, its controls are out of the tab order."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.toggle = named(keyboard_only(QPushButton(title)), title)
+        self.toggle.setCheckable(True)
+        self.toggle.setProperty("role", "section")
+        self._content = QWidget()
+        self.body = QVBoxLayout(self._content)
+        self.body.setContentsMargins(0, 0, 0, 4)
+        self.body.setSpacing(4)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.toggle)
+        layout.addWidget(self._content)
+        self.toggle.toggled.connect(self._restyle)
+        theme.changed.connect(self._restyle)
+        self._restyle()
+
+    def _restyle(self) -> None:
+        self._content.setVisible(self.toggle.isChecked())
+        self.toggle.setIcon(theme.icon("chevron-down" if self.toggle.isChecked() else "chevron-right"))

@@ -1,0 +1,42 @@
+"""``myomark [PATH...]``: the window."""
+
+from __future__ import annotations
+
+import importlib
+import threading
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from myomark.cli.reading import with_import_choices
+from myomark.model.errors import MyomarkError
+from myomark.model.recording import ImportChoices
+
+
+@with_import_choices
+def command(
+    paths: Annotated[list[Path] | None, typer.Argument(help="Recordings, or a folder of them.")] = None,
+    demo: Annotated[bool, typer.Option("--demo", help="Open a simulated recording.")] = False,
+    rater: Annotated[str | None, typer.Option(metavar="NAME", help="Whose annotations to open.")] = None,
+    screenshot: Annotated[
+        Path | None, typer.Option(metavar="F.png", help="Save the window once every lane is drawn, and exit.")
+    ] = None,
+    *,
+    choices: ImportChoices,
+) -> int:
+    """Open the window. The word `open` can be left out."""
+    for path in paths or ():
+        if not path.exists():
+            raise MyomarkError(f"{path}: there is no such file, folder or command. See `myomark --help`.")
+    if demo and paths:
+        raise MyomarkError("Give either --demo or recordings, not both.")
+    try:
+        from myomark.ui import application
+    except ImportError as error:
+        raise MyomarkError(
+            f"The window can't start: {error}. The README lists the libraries that Qt needs."
+        ) from error
+    # The filters take longer to import than the window takes to build, so both go on at once.
+    threading.Thread(target=importlib.import_module, args=("scipy.signal",), daemon=True).start()
+    return application.run(paths or [], choices, demo=demo, rater=rater, screenshot=screenshot)

@@ -1,0 +1,109 @@
+"""The models behind the window, which every lane, panel and command is handed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from PySide6.QtCore import QObject, Signal
+
+from myomark.detectors import registry
+from myomark.model.errors import DetectionError, MyomarkError
+from myomark.model.recording import Channel
+from myomark.review.document import Layer
+from myomark.review.marks import ChannelKey, Row
+from myomark.review.opening import Opened
+from myomark.review.store import Place, find_work
+from myomark.ui.lanes.pictures import Trace
+from myomark.ui.lanes.tiles import Tiles
+from myomark.ui.live import LiveDetection
+from myomark.ui.preferences import Preferences
+from myomark.ui.session import Session, Update
+from myomark.ui.tasks import Task
+from myomark.ui.viewport import Viewport
+
+
+@dataclass(frozen=True)
+class Pointer:
+    time: float
+    channel: str | None
+
+
+class Desk(QObject):
+    layers_changed = Signal()
+    said = Signal(str)
+    """A passing remark for the status bar."""
+
+    def __init__(self, opened: Opened, preferences: Preferences, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.preferences = preferences
+        self.session = Session(opened, self)
+        self.viewport = Viewport(self.session)
+        self.live = LiveDetection(self.session, self.viewport)
+        self.tiles = Tiles(self.live.cache, self)
+        self.pointer: Pointer | None = None
+        self._raters: tuple[Layer, ...] = ()
+        self._loading = Task(self)
+        self._loading.done.connect(self._show_raters)
+        self._loading.failed.connect(lambda error: self.said.emit(str(error)))
+        self.session.changed.connect(self._follow)
+        self._follow(Update(None, self.session.board))
+
+    @property
+    def layers(self) -> tuple[Layer, ...]:
+        """Other raters' annotations and imported ones."""
+        return () if self.session.view.blind else (*self._raters, *self.session.document.layers)
+
+    @property
+    def proposals(self) -> dict[ChannelKey, Row] | None:
+        """``None`` until the whole recording has been detected."""
+        return dict(self.session.board.proposals) if self.session.detection_complete else None
+
+    def trace_of(self, channel: Channel) -> Trace:
+        """An EMG channel is shown through the chosen detector's filters, and any other as it is."""
+        view, settings = self.session.view, self.session.document.settings
+        mode: Literal["filtered", "raw", "denoised"] = view.trace if channel.kind == "emg" else "raw"
+        if mode == "denoised":
+            return Trace(channel, mode, tuple(settings.given(channel.key, "ebpp").items()))
+        try:
+            parameters = registry.get(settings.detector).parameters.values() if mode == "filtered" else ()
+        except DetectionError:
+            parameters = ()
+        given = settings.given(channel.key)
+        return Trace(
+            channel,
+            mode,
+            tuple((p.name, given.get(p.name, p.default)) for p in parameters if p.group == "filters"),
+        )
+
+    def start_models(self) -> None:
+        """Lets detection, maps and curves begin."""
+        if not self.tiles.models_allowed:
+            self.tiles.models_allowed = True
+            self.live.start()
+            self.tiles.arrived.emit()
+
+    def close(self) -> None:
+        self.live.stop()
+        self.tiles.clear()
+        self._loading.cancel()
+        self.session.close()
+
+    def _follow(self, update: Update) -> None:
+        if update.before is None:
+            self.tiles.clear()
+            self._raters, self.pointer = (), None
+        if update.touches_view("raters"):
+            path, raters = self.session.work.source.path, self.session.view.raters
+            self._loading.start(lambda _: tuple(other_rater(Place(path, rater)) for rater in raters))
+
+    def _show_raters(self, layers: tuple[Layer, ...]) -> None:
+        self._raters = layers
+        self.layers_changed.emit()
+
+
+def other_rater(place: Place) -> Layer:
+    found = find_work(place, follow_moves=False)
+    if found is None:
+        raise MyomarkError(f"{place.beside}: is no longer there.")
+    return Layer(place.rater, found.document.annotations)

@@ -1,0 +1,234 @@
+"""How to cut the recording into trials."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+    QWidget,
+)
+
+from myomark.model.recording import TRIAL_ROW
+from myomark.review.document import Trial, TrialRule
+from myomark.review.trials import cut_trials
+from myomark.review.work import Work
+from myomark.ui.tasks import Task
+from myomark.ui.widgets import named, number_box, ok_cancel, plain_label
+
+_LABEL = Qt.ItemDataRole.UserRole
+_MOST_LABELS = 500
+_LONGEST_S = 3600
+_LEVEL_SAMPLES = 200_000
+
+
+class TrialsDialog(QDialog):
+    """After OK, ``rule`` and ``trials`` are the new ones. ``rule`` is ``None`` if trials were removed."""
+
+    import_requested = Signal()
+
+    def __init__(self, work: Work, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Cut into trials")
+        self.setMinimumWidth(470)
+        self._work = work
+        self.rule: TrialRule | None = None
+        self.trials: tuple[Trial, ...] = ()
+        self._cutting = Task(self)
+        self._cutting.done.connect(self._show_trials)
+        self._cutting.failed.connect(lambda error: self.summary.setText(str(error)))
+        has_rows = any(event.label == TRIAL_ROW and event.duration for event in work.recording.events)
+        start = work.document.trial_rule or TrialRule(
+            "rows" if has_rows else "events" if work.recording.events else "threshold"
+        )
+        self._make_controls(start, has_rows)
+        self._assemble()
+        self._list_events(start.labels)
+        if not start.channel:
+            self._suggest_level()
+        for box in (self.source, self.direction, self.edge):
+            box.currentIndexChanged.connect(self._update)
+        for number in (self.level, self.event_at, self.before, self.after, self.search_from, self.search_to):
+            number.valueChanged.connect(self._update)
+        self.channel.currentIndexChanged.connect(self._suggest_level)
+        self.channel.currentIndexChanged.connect(self._update)
+        self.labels.itemChanged.connect(self._update)
+        self.first_only.toggled.connect(self._update)
+        self._update()
+
+    def _make_controls(self, rule: TrialRule, has_rows: bool) -> None:
+        self.source = named(QComboBox(), "Trials start at")
+        self.source.addItem("Events", "events")
+        self.source.addItem("A channel crossing a level, such as force", "threshold")
+        if has_rows:
+            self.source.addItem("Each row of the trial matrix", "rows")
+        self.source.setCurrentIndex(max(self.source.findData(rule.source), 0))
+        self.labels = named(QListWidget(), "Events that start a trial")
+        self.labels.setFixedHeight(150)
+        self._import = named(
+            QPushButton("&Import events…"), "Import events", "From a BIDS, MNE, Audacity or CSV file"
+        )
+        self._import.setAutoDefault(False)
+        self._import.clicked.connect(self.import_requested)
+        self.channel = named(QComboBox(), "Channel")
+        for channel in sorted(self._work.recording.channels, key=lambda channel: channel.kind != "context"):
+            self.channel.addItem(channel.name, channel.key)
+        self.channel.setCurrentIndex(max(self.channel.findData(rule.channel), 0))
+        self.direction = named(QComboBox(), "Direction")
+        self.direction.addItems(["Rises above", "Falls below"])
+        self.direction.setCurrentIndex(int(not rule.rising))
+        self.level = number_box("Level", rule.level, -1e12, 1e12, decimals=6)
+        self.event_at = number_box("Event in each row", rule.event_s, 0, _LONGEST_S, "s")
+        self.before = number_box("Time before the event", rule.before_s, 0, _LONGEST_S, "s")
+        self.after = number_box("Time after the event", rule.after_s, 0.01, _LONGEST_S, "s")
+        self.edge = named(QComboBox(), "What is timed")
+        self.edge.addItem("Onset: when activity starts", "onset")
+        self.edge.addItem("Suppression: when ongoing activity stops", "offset")
+        self.edge.setCurrentIndex(self.edge.findData(rule.edge))
+        self.first_only = named(
+            QCheckBox("&Keep only the first burst of each channel"), "Keep only the first burst"
+        )
+        self.first_only.setChecked(rule.first_only)
+        self.search_from = number_box("Search from", rule.search_s[0], -_LONGEST_S, _LONGEST_S, "s")
+        self.search_to = number_box("Search to", rule.search_s[1], -_LONGEST_S, _LONGEST_S, "s")
+        self.summary = plain_label(role="heading", wrap=True)
+
+    def _assemble(self) -> None:
+        self._form = form = QFormLayout(self)
+        self._level_row = _row(self.direction, self.level)
+        self._window_row = _row(self.before, "before, to", self.after, "after")
+        self._search_row = _row(self.search_from, "to", self.search_to, "from the event")
+        form.addRow("&Trials start at", self.source)
+        form.addRow("&Events", self.labels)
+        form.addRow("", self._import)
+        form.addRow("&Channel", self.channel)
+        form.addRow("When it", self._level_row)
+        form.addRow("The event is at", self.event_at)
+        form.addRow("Each trial runs", self._window_row)
+        form.addRow("Ti&me the", self.edge)
+        form.addRow("", self.first_only)
+        form.addRow("Search from", self._search_row)
+        form.addRow(self.summary)
+        self.buttons = ok_cancel(self, "Cut into trials")
+        if self._work.document.trial_rule:
+            self.buttons.addButton("Remove trials", QDialogButtonBox.ButtonRole.ResetRole).clicked.connect(
+                self._remove
+            )
+        form.addRow(self.buttons)
+
+    def refresh(self, work: Work) -> None:
+        """After events were imported."""
+        self._work = work
+        self._list_events(self._chosen().labels)
+        self._update()
+
+    def _list_events(self, ticked: tuple[str, ...]) -> None:
+        counts = Counter(event.label for event in self._work.recording.events)
+        self.labels.clear()
+        for label, count in sorted(
+            counts.most_common(_MOST_LABELS), key=lambda each: (each[1] == 1, len(each[0]), each[0])
+        ):
+            item = QListWidgetItem(f"{label or '(no label)'}   ({count}×)")
+            item.setData(_LABEL, label)
+            item.setCheckState(
+                Qt.CheckState.Checked if label in ticked or len(counts) == 1 else Qt.CheckState.Unchecked
+            )
+            self.labels.addItem(item)
+        self.labels.setCurrentRow(0)
+
+    def _suggest_level(self) -> None:
+        """Half way up the channel's range."""
+        channel = self._work.channels[self.channel.currentData()]
+        x = channel.samples(0, _LEVEL_SAMPLES)
+        self.level.setSuffix(f" {channel.unit}" if channel.unit else "")
+        if np.isfinite(x).any():
+            self.level.setValue(float(np.mean(np.percentile(x[np.isfinite(x)], (1, 99)))))
+
+    def _chosen(self) -> TrialRule:
+        items = (self.labels.item(row) for row in range(self.labels.count()))
+        rule = TrialRule(
+            self.source.currentData(),
+            labels=tuple(item.data(_LABEL) for item in items if item.checkState() == Qt.CheckState.Checked),
+            event_s=self.event_at.value(),
+            before_s=self.before.value(),
+            after_s=self.after.value(),
+            edge=self.edge.currentData(),
+            first_only=self.first_only.isChecked(),
+            search_s=(self.search_from.value(), self.search_to.value()),
+        )
+        if rule.source != "threshold":
+            return rule
+        return replace(
+            rule,
+            channel=self.channel.currentData(),
+            level=self.level.value(),
+            rising=not self.direction.currentIndex(),
+        )
+
+    def _update(self) -> None:
+        rule = self.rule = self._chosen()
+        for widget, shown in (
+            (self.labels, rule.source == "events"),
+            (self._import, rule.source == "events"),
+            (self.channel, rule.source == "threshold"),
+            (self._level_row, rule.source == "threshold"),
+            (self.event_at, rule.source == "rows"),
+            (self._window_row, rule.source != "rows"),
+            (self._search_row, rule.first_only),
+        ):
+            self._form.setRowVisible(widget, shown)
+        self.adjustSize()
+        cut = partial(cut_trials, self._work.recording, rule, self._work.document.trials)
+        self._cutting.cancel()
+        self._allow(False)
+        if rule.first_only and rule.search_s[0] >= rule.search_s[1]:
+            self.summary.setText("The search must end after it starts.")
+        elif rule.source == "threshold":
+            self.summary.setText("Looking for crossings…")
+            self._cutting.start(cut)
+        else:
+            self._show_trials(cut())
+
+    def _show_trials(self, trials: tuple[Trial, ...]) -> None:
+        self.trials = trials
+        earlier = self._work.document.trials
+        lost = sum(t.done or bool(t.note) for t in earlier) - sum(t.done or bool(t.note) for t in trials)
+        none = (
+            "Tick the events that start a trial."
+            if self.source.currentData() == "events"
+            else "No trials: the level is never crossed."
+        )
+        warning = (
+            f" The review state of {lost} earlier trials will go; Undo brings it back." if lost > 0 else ""
+        )
+        self.summary.setText(f"{len(trials)} trial{'s' * (len(trials) > 1)}.{warning}" if trials else none)
+        self._allow(bool(trials))
+
+    def _allow(self, allowed: bool) -> None:
+        self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(allowed)
+
+    def _remove(self) -> None:
+        self._cutting.cancel()
+        self.rule, self.trials = None, ()
+        self.accept()
+
+
+def _row(*parts: QWidget | str) -> QWidget:
+    row = QWidget()
+    layout = QHBoxLayout(row)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for part in parts:
+        layout.addWidget(plain_label(part) if isinstance(part, str) else part, int(not isinstance(part, str)))
+    return row

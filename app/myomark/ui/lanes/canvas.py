@@ -1,0 +1,290 @@
+"""The widget that shows the lanes.
+
+All lanes are painted into one picture, which is kept while only the crosshair or a drag moves.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QScrollBar, QToolTip, QWidget
+
+from myomark.ui import theme
+from myomark.ui.desk import Pointer
+from myomark.ui.editor import Editor
+from myomark.ui.lanes import spans, timeline
+from myomark.ui.lanes.frame import LEFT, Frame, TimeAxis, tick_text
+from myomark.ui.lanes.gestures import Drag, hit_test
+from myomark.ui.lanes.layout import CAPTION, Lane, list_lanes, stack
+from myomark.ui.lanes.scene import Scene, notes_on
+from myomark.ui.session import Update
+from myomark.ui.widgets import named, plain_tip
+
+_ZOOM_PER_NOTCH = 1.3
+_PAN_PER_NOTCH = 0.1
+_NOTCH = 120
+
+
+class Canvas(QWidget):
+    drawn = Signal()
+    menu_requested = Signal(QPoint)
+
+    def __init__(self, editor: Editor) -> None:
+        super().__init__()
+        self._editor, self._desk, self._session = editor, editor.desk, editor.desk.session
+        self._stacked: list[Lane] = []
+        self.lanes: list[Lane] = []
+        """Those on screen, at their places."""
+        self._picture = QPixmap()
+        self._stale = True
+        self.complete = self.traces_complete = False
+        """Whether the last picture had every tile that it wanted."""
+        self._mouse: QPointF | None = None
+        self._drag: Drag | None = None
+        self._pan_from: float | None = None
+        self._scroll = named(QScrollBar(Qt.Orientation.Vertical, self), "Scroll through the channels")
+        self._scroll.setSingleStep(22)
+        self._scroll.setCursor(Qt.CursorShape.ArrowCursor)
+        self._scroll.valueChanged.connect(self._place_lanes)
+        self.setAccessibleName("Traces and bursts")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMouseTracking(True)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(360, 220)
+        desk = self._desk
+        self._session.changed.connect(self._follow)
+        self._session.selection_changed.connect(self._show_selection)
+        desk.layers_changed.connect(self._lay_out)
+        desk.viewport.moved.connect(self._track_pointer)
+        for signal in (desk.viewport.moved, desk.tiles.arrived, desk.live.changed, theme.changed):
+            signal.connect(self.redraw)
+
+    @property
+    def axis(self) -> TimeAxis:
+        return TimeAxis(self._desk.viewport.span, self.width())
+
+    def lane_at(self, y: float) -> Lane | None:
+        inside = timeline.HEAD <= y < self.height() - timeline.FOOT
+        return next((lane for lane in self.lanes if inside and lane.top <= y < lane.bottom), None)
+
+    def redraw(self) -> None:
+        self._stale = True
+        self.update()
+
+    @property
+    def settled(self) -> bool:
+        """Whether the picture on screen is final."""
+        return self.complete and not self._stale and self._desk.live.view_complete
+
+    def draw_scene(self, painter: QPainter, density: float) -> Scene:
+        scene = Scene(self._desk, self._frame(painter, density), self.lanes, self.height())
+        with self._desk.tiles.frame(self):
+            scene.draw()
+        return scene
+
+    def _frame(self, painter: QPainter, density: float) -> Frame:
+        return Frame(painter, self.axis, theme.current(), self.font(), density)
+
+    def _follow(self, update: Update) -> None:
+        if update.before is None:
+            self._drag = None
+        if update.touches("channels", "layers", "view"):
+            self._lay_out()
+        if update.touches_view("focus"):
+            self._scroll_to_focus()
+        self.redraw()
+
+    def _lay_out(self) -> None:
+        session, room = self._session, self.height() - timeline.HEAD - timeline.FOOT
+        self._stacked = stack(
+            list_lanes(session.work.shown, session.focus, session.view, self._desk.layers), room
+        )
+        beyond = max(self._stacked[-1].bottom - room, 0) if self._stacked else 0
+        self._scroll.setGeometry(self.width() - 11, timeline.HEAD, 11, room)
+        self._scroll.setPageStep(room)
+        self._scroll.setRange(0, beyond)
+        self._scroll.setVisible(beyond > 0)
+        self._place_lanes()
+
+    def _place_lanes(self) -> None:
+        shift, bottom = timeline.HEAD - self._scroll.value(), self.height() - timeline.FOOT
+        moved = (replace(lane, top=lane.top + shift, bottom=lane.bottom + shift) for lane in self._stacked)
+        self.lanes = [lane for lane in moved if lane.bottom > timeline.HEAD and lane.top < bottom]
+        self._desk.live.set_visible(frozenset(lane.channel.key for lane in self.lanes))
+        self.redraw()
+
+    def _scroll_to_focus(self) -> None:
+        if own := [lane for lane in self._stacked if lane.channel is self._session.focus]:
+            least = own[-1].bottom - self._scroll.pageStep()
+            self._scroll.setValue(min(max(self._scroll.value(), least), own[0].top))
+
+    def _show_selection(self) -> None:
+        mark = self._session.selection
+        self.setAccessibleDescription(spans.describe(mark, self._session.work.span(mark)) if mark else "")
+        self.update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._lay_out()
+        self._scroll_to_focus()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        density = self.devicePixelRatioF()
+        if self._picture.size() != self.size() * density:
+            self._picture, self._stale = QPixmap(self.size() * density), True
+            self._picture.setDevicePixelRatio(density)
+        if self._stale:
+            self._stale = False
+            with QPainter(self._picture) as painter:
+                scene = self.draw_scene(painter, density)
+            self.complete, self.traces_complete = scene.complete, scene.traces_complete
+            self.drawn.emit()
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._picture)
+            frame = self._frame(painter, density)
+            self._draw_crosshair(frame)
+            painter.setClipRect(0, timeline.HEAD, self.width(), self.height() - timeline.HEAD - timeline.FOOT)
+            self._draw_selection(frame)
+
+    def _draw_selection(self, frame: Frame) -> None:
+        mark, drag = self._session.selection, self._drag
+        if drag and drag.span:
+            span, key = drag.span, drag.channel
+            ink = frame.theme.muted if drag.is_baseline else frame.theme.corrected
+        elif mark:
+            span, key, ink = (
+                self._session.work.span(mark),
+                mark.channel,
+                spans.ink_of(mark.source, frame.theme),
+            )
+        else:
+            return
+        for lane in self.lanes:
+            if lane.channel.key == key or (key is None and lane.channel.kind == "emg"):
+                if lane.kind == "trace":
+                    spans.draw_handles(frame, span, ink, lane.plot)
+                else:
+                    spans.draw_guides(frame, span, ink, lane.plot)
+
+    def _draw_crosshair(self, frame: Frame) -> None:
+        if not (pointer := self._desk.pointer):
+            return
+        x, bottom = frame.axis.x(pointer.time), self.height() - timeline.FOOT
+        origin = timeline.origin_trial(frame.axis.span, self._session.trial)
+        text = (
+            tick_text(pointer.time - (origin.time if origin else 0), min(1 / frame.axis.per_second, 0.001))
+            + " s"
+        )
+        half = frame.text_width(text) / 2 + 5
+        frame.pen(theme.colour(frame.theme.text, 110))
+        frame.line(x, timeline.HEAD, x, bottom)
+        frame.fill(x - half, bottom + 4, x + half, bottom + 21, frame.theme.text)
+        frame.text(x, bottom + 12.5, text, frame.theme.surface, align=0.5)
+
+    def _track_pointer(self) -> None:
+        point, axis = self._mouse, self.axis
+        if point is None or not LEFT <= point.x() <= axis.right:
+            self._desk.pointer = None
+        else:
+            lane = self.lane_at(point.y())
+            self._desk.pointer = Pointer(axis.time(point.x()), lane.channel.key if lane else None)
+        self.update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        point, lane = event.position(), self.lane_at(event.position().y())
+        self._mouse = point
+        self._track_pointer()
+        on_axis = event.button() == Qt.MouseButton.LeftButton and lane is None
+        if event.button() == Qt.MouseButton.MiddleButton or on_axis:
+            self._pan_from = self.axis.time(point.x())
+            self.setCursor(Qt.CursorShape.ClosedHandCursor)
+        elif event.button() == Qt.MouseButton.LeftButton and lane and self._desk.pointer:
+            self._drag = Drag(self._editor, lane, self.axis, point, event.modifiers())
+        elif event.button() == Qt.MouseButton.LeftButton and lane:
+            self._session.set_view(focus=lane.channel.key)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        point = self._mouse = event.position()
+        if self._pan_from is not None:
+            self._desk.viewport.pan(self._pan_from - self.axis.time(point.x()))
+        elif self._drag:
+            self._drag.move(self.axis, point.x())
+        else:
+            hit = hit_test(self._desk, self.lane_at(point.y()), self.axis, point)
+            shapes = Qt.CursorShape
+            self.setCursor(
+                shapes.ArrowCursor
+                if not hit
+                else shapes.OpenHandCursor
+                if hit.part == "body"
+                else shapes.SizeHorCursor
+            )
+        self._track_pointer()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._pan_from = None
+        self.unsetCursor()
+        if self._drag and event.button() == Qt.MouseButton.LeftButton:
+            drag, self._drag = self._drag, None
+            drag.move(self.axis, event.position().x())
+            drag.finish()
+            self.update()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        delta, point, viewport = event.angleDelta(), event.position(), self._desk.viewport
+        notches, lane = (delta.y() or delta.x()) / _NOTCH, self.lane_at(point.y())
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self._editor.scale_gain(_ZOOM_PER_NOTCH**notches, lane.channel.key if lane else None)
+        elif abs(delta.x()) > abs(delta.y()):
+            viewport.pan(-delta.x() / _NOTCH * _PAN_PER_NOTCH * viewport.width)
+        elif event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            viewport.pan(-notches * _PAN_PER_NOTCH * viewport.width)
+        elif LEFT <= point.x() <= self.axis.right:
+            viewport.zoom(_ZOOM_PER_NOTCH**-notches, self.axis.time(point.x()))
+        else:
+            self._scroll.setValue(self._scroll.value() - round(3 * notches * self._scroll.singleStep()))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() != Qt.Key.Key_Escape:
+            super().keyPressEvent(event)
+        elif self._drag:
+            self._drag = None
+            self.update()
+        else:
+            self._session.select(None)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._mouse = None
+        self._track_pointer()
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        point = QPointF(event.pos())
+        hit = hit_test(self._desk, self.lane_at(point.y()), self.axis, point)
+        if hit and event.reason() == QContextMenuEvent.Reason.Mouse:
+            self._session.select(hit.mark)
+        self.menu_requested.emit(event.globalPos())
+
+    def event(self, event: QEvent) -> bool:
+        if not (isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip):
+            return super().event(event)
+        point, text = QPointF(event.pos()), ""
+        lane = self.lane_at(point.y())
+        if lane and lane.kind == "trace" and point.y() < lane.top + CAPTION:
+            text = "\n".join((lane.channel.name, *notes_on(self._desk, lane.channel).warnings))
+        elif lane and lane.kind == "layer":
+            text = self._desk.layers[lane.layer].name
+        elif (hit := hit_test(self._desk, lane, self.axis, point)) and hit.mark and hit.mark.note:
+            text = hit.mark.note
+        QToolTip.showText(event.globalPos(), plain_tip(text), self)
+        return True

@@ -1,0 +1,116 @@
+"""Turns presses and drags on the lanes into edits. The rules of editing are not here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from PySide6.QtCore import QPointF, Qt
+
+from myomark.model.detection import Span
+from myomark.review import edits
+from myomark.review.marks import ChannelKey, Mark
+from myomark.ui.desk import Desk
+from myomark.ui.editor import Editor
+from myomark.ui.lanes.frame import TimeAxis
+from myomark.ui.lanes.layout import Lane
+from myomark.ui.lanes.scene import baseline_on, lines_on
+from myomark.ui.lanes.spans import BASELINE_BAR
+
+Part = Literal["onset", "offset", "body"]
+
+_REACH_PX = 6
+_DRAG_PX = 3
+
+
+@dataclass(frozen=True)
+class Hit:
+    """What lies under the pointer: part of a mark, or with no mark, part of the baseline."""
+
+    part: Part
+    span: Span
+    mark: Mark | None = None
+
+
+def hit_test(desk: Desk, lane: Lane | None, axis: TimeAxis, point: QPointF) -> Hit | None:
+    """An edge beats a body, and the selected mark beats the others."""
+    if lane is None or lane.kind != "trace":
+        return None
+    session, x = desk.session, point.x()
+    if point.y() >= lane.plot[1] - BASELINE_BAR - 1:
+        for span in baseline_on(desk, lane.channel):
+            if part := _part(axis, span, x):
+                return Hit(part, span)
+    hits = []
+    for line in lines_on(desk, lane.channel):
+        first, last = (line.clock.sample(axis.time(x + side * _REACH_PX)) for side in (-1, 1))
+        for index in line.marks.touching(first - 1, last + 1):
+            mark = line.marks.marks[index]
+            span = session.work.span(mark)
+            if part := _part(axis, span, x):
+                hits.append(Hit(part, span, mark))
+
+    def preference(hit: Hit) -> tuple[bool, bool, float]:
+        distance = (
+            hit.span[1] - hit.span[0]
+            if hit.part == "body"
+            else abs(axis.x(hit.span[hit.part == "offset"]) - x)
+        )
+        return hit.part == "body", hit.mark != session.selection, distance
+
+    return min(hits, key=preference, default=None)
+
+
+def _part(axis: TimeAxis, span: Span, x: float) -> Part | None:
+    left, right = axis.x(span[0]), axis.x(span[1])
+    inward = min(_REACH_PX, (right - left) / 3)
+    if not left - _REACH_PX <= x <= right + _REACH_PX:
+        return None
+    return "onset" if x <= left + inward else "offset" if x >= right - inward else "body"
+
+
+class Drag:
+    """From a press of the left button to its release. Nothing is edited before the release."""
+
+    def __init__(
+        self, editor: Editor, lane: Lane, axis: TimeAxis, point: QPointF, modifiers: Qt.KeyboardModifier
+    ) -> None:
+        self._editor, self._desk, self.lane = editor, editor.desk, lane
+        self._start_x, self._start_time = point.x(), axis.time(point.x())
+        for_all = bool(modifiers & Qt.KeyboardModifier.ShiftModifier)
+        new_baseline = bool(modifiers & Qt.KeyboardModifier.ControlModifier)
+        self._hit = None if for_all or new_baseline else hit_test(self._desk, lane, axis, point)
+        self.mark = self._hit.mark if self._hit else None
+        self.is_baseline = new_baseline or (self._hit is not None and self.mark is None)
+        self.channel: ChannelKey = self.mark.channel if self.mark else None if for_all else lane.channel.key
+        self.span: Span | None = None
+        """Where the dragged thing is now, once the pointer has really moved."""
+        self._samples = (0, 0)
+        if not self.is_baseline:
+            self._desk.session.select(self.mark)
+
+    def move(self, axis: TimeAxis, x: float) -> None:
+        if self.lane.kind != "trace" or (self.span is None and abs(x - self._start_x) < _DRAG_PX):
+            return
+        work, time = self._desk.session.work, axis.time(x)
+        clock, n_samples = work.clock(self.channel), work.n_samples(self.channel)
+        here, first = clock.sample(time), clock.sample(self._start_time)
+        if self._hit is None:
+            self._samples = (max(min(first, here), 0), min(max(first, here), n_samples))
+        else:
+            held = self.mark or Mark(self.channel, *map(clock.sample, self._hit.span), "drawn")  # type: ignore[call-arg,arg-type]
+            if self._hit.part == "body":
+                self._samples = edits.shifted(held, here - first, n_samples)
+            else:
+                self._samples = edits.with_edge(held, self._hit.part, here, n_samples)
+        self.span = (clock.time(self._samples[0]), clock.time(self._samples[1]))
+
+    def finish(self) -> None:
+        if self.span and self._samples[0] < self._samples[1]:
+            if self.is_baseline:
+                self._editor.set_baseline(self.span)
+            elif self.mark:
+                self._editor.reshape(self.mark, *self._samples)
+            else:
+                self._editor.draw(self.channel, *self._samples)
+        self._desk.session.set_view(focus=self.lane.channel.key)

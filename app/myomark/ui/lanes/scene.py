@@ -1,0 +1,184 @@
+"""Composes the lanes into one picture, for the screen or for a figure."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from PySide6.QtCore import Qt
+
+from myomark.detectors import registry
+from myomark.detectors.maps import MAP_MODELS
+from myomark.model.detection import Span
+from myomark.model.errors import DetectionError
+from myomark.model.recording import Channel
+from myomark.review.board import Line
+from myomark.ui.desk import Desk
+from myomark.ui.lanes import signals, spans, timeline
+from myomark.ui.lanes.frame import LEFT, Frame, tick_text
+from myomark.ui.lanes.layout import CAPTION, Lane
+from myomark.ui.lanes.pictures import SPECTROGRAM_RANGE_DB, Scale
+from myomark.ui.lanes.tiles import Found
+from myomark.ui.live import Notes
+from myomark.ui.theme import colour
+
+_SPECTROGRAM_COLOURS = "magma"
+_TRACE_WORDS = {"raw": "raw", "filtered": "filtered", "denoised": "denoised"}
+
+
+def lines_on(desk: Desk, channel: Channel) -> list[Line]:
+    """The marks that a channel's trace shows: its own, and those for all channels."""
+    lines = desk.session.board.lines
+    return [lines[channel.key], *([lines[None]] if channel.kind == "emg" else [])]
+
+
+def notes_on(desk: Desk, channel: Channel) -> Notes:
+    notes = desk.live.notes
+    return notes.get(channel.key) or (notes.get(None) if channel.kind == "emg" else None) or Notes()
+
+
+def baseline_on(desk: Desk, channel: Channel) -> list[Span]:
+    return [(a - channel.delay_s, b - channel.delay_s) for a, b in notes_on(desk, channel).baseline]
+
+
+class Scene:
+    """``lanes`` are the visible ones, at their places on the picture."""
+
+    def __init__(self, desk: Desk, frame: Frame, lanes: Sequence[Lane], height: int) -> None:
+        self._desk, self._frame, self._lanes, self._bottom = desk, frame, lanes, height - timeline.FOOT
+        self._session, self._span = desk.session, frame.axis.span
+        self.traces_complete = self.complete = True
+
+    def draw(self) -> None:
+        frame, session, bottom = self._frame, self._session, self._bottom
+        origin = timeline.origin_trial(self._span, session.trial)
+        ticks = timeline.time_ticks(frame, origin.time if origin else 0.0)
+        frame.fill(0, 0, frame.axis.width, bottom + timeline.FOOT, frame.theme.surface)
+        timeline.draw_grid(frame, ticks, timeline.HEAD, bottom)
+        with self._clipped(0, frame.axis.width):
+            for lane in self._lanes:
+                getattr(self, f"_draw_{lane.kind}")(lane)
+        timeline.draw_trials(frame, session.document.trials, bottom)
+        if session.view.events:
+            timeline.draw_events(frame, session.work.recording, bottom)
+        timeline.draw_axis(frame, ticks, bottom, from_event=origin is not None)
+        if not self._lanes:
+            middle = (LEFT + frame.axis.right) / 2
+            frame.text(
+                middle, bottom / 2, "Tick a channel in the list to show it.", frame.theme.muted, align=0.5
+            )
+
+    @contextmanager
+    def _clipped(self, left: int, right: int) -> Iterator[None]:
+        painter = self._frame.painter
+        before = painter.clipBoundingRect() if painter.hasClipping() else None
+        painter.setClipRect(left, timeline.HEAD, right - left, self._bottom - timeline.HEAD)
+        yield
+        if before is None:
+            painter.setClipping(False)
+        else:
+            painter.setClipRect(before, Qt.ClipOperation.ReplaceClip)
+
+    def _draw_trace(self, lane: Lane) -> None:
+        desk, frame, channel, view = self._desk, self._frame, lane.channel, self._session.view
+        trace, lines = desk.trace_of(channel), lines_on(desk, channel)
+        scale, found = desk.tiles.scale(trace), desk.tiles.trace(trace, self._span, frame.resolution)
+        self.traces_complete &= scale is not None and found.complete
+        self.complete &= self.traces_complete
+        frame.pen(frame.theme.border)
+        frame.line(0, lane.top, frame.axis.width, lane.top)
+        spans.draw_baseline(frame, baseline_on(desk, channel), lane.plot)
+        for line in lines:
+            spans.draw_annotations(frame, line, lane.plot)
+        unit = channel.unit
+        if isinstance(scale, Scale):
+            series = signals.Series(frame, found.tiles, channel.delay_s) if found.tiles else None
+            axis = signals.trace_axis(trace, scale, series, view.gains.get(channel.key, 1.0), lane.plot)
+            unit, factor = signals.display_unit(unit, axis)
+            frame.value_ticks(axis, factor)
+            with self._clipped(LEFT, frame.axis.right):
+                if series:
+                    series.draw(frame, axis, frame.theme.trace)
+                if series and view.rms and channel.kind == "emg":
+                    signals.draw_rms(frame, series, axis)
+        for line in lines:
+            spans.draw_detections(frame, line, lane.plot)
+            spans.draw_whiskers(frame, line, lane.plot)
+        problem = found.error or (str(scale) if isinstance(scale, Exception) else "")
+        self._draw_title(lane, unit, _TRACE_WORDS[trace.mode], problem)
+
+    def _draw_title(self, lane: Lane, unit: str, mode: str, problem: str) -> None:
+        frame, channel, y = self._frame, lane.channel, lane.top + CAPTION / 2 + 1
+        focused = channel is self._session.focus
+        if focused:
+            frame.fill(0, lane.top + 1, 3, lane.bottom, frame.theme.accent)
+        ink = frame.theme.accent if focused else frame.theme.text
+        x = frame.text(LEFT, y, channel.name, ink, bold=True, room=frame.axis.right - LEFT)
+        details = [unit, mode if channel.kind == "emg" else "context"]
+        details += [f"{1000 * channel.delay_s:g} ms delay removed"] if channel.delay_s else []
+        x = frame.text(x + 8, y, ", ".join(filter(None, details)), frame.theme.muted)
+        warnings = " ".join((problem, *notes_on(self._desk, channel).warnings)).strip()
+        if warnings and x + 40 < frame.axis.width:
+            frame.text(x + 14, y, f"⚠ {warnings}", frame.theme.warning, room=frame.axis.width - x - 18)
+
+    def _draw_spectrogram(self, lane: Lane) -> None:
+        desk, frame, trace = self._desk, self._frame, self._desk.trace_of(lane.channel)
+        scale, found = desk.tiles.scale(trace), Found()
+        if isinstance(scale, Scale):
+            found = desk.tiles.spectrogram(trace, scale.top_db, self._span, frame.resolution)
+            signals.draw_map(frame, found.tiles, lane.channel.delay_s, lane.plot, _SPECTROGRAM_COLOURS)
+            low, high = (tick_text(db, 1) for db in (scale.top_db - SPECTROGRAM_RANGE_DB, scale.top_db))
+            signals.draw_colour_bar(frame, lane.plot, _SPECTROGRAM_COLOURS, low, high)
+            frame.text(frame.axis.right + 6, lane.top + CAPTION / 2, "dB", frame.theme.muted)
+        self._draw_caption(lane, "Spectrogram (Hz)", found)
+
+    def _draw_probability(self, lane: Lane) -> None:
+        desk, frame, view, channel = self._desk, self._frame, self._session.view, lane.channel
+        given = tuple(self._session.document.settings.given(channel.key, view.map_model).items())
+        found = desk.tiles.probability(channel, view, given, self._span, frame.resolution)
+        colours = desk.preferences.colour_map
+        signals.draw_map(frame, found.tiles, channel.delay_s, lane.plot, colours)
+        signals.draw_colour_bar(frame, lane.plot, colours, "0", "1")
+        bands = "Mel band" if view.map_resolution == "mel" else "FFT bin"
+        self._draw_caption(lane, f"Burst probability by {bands} (Hz), {MAP_MODELS[view.map_model]}", found)
+
+    def _draw_curve(self, lane: Lane) -> None:
+        jobs, found = self._desk.live.jobs, Found(complete=self._desk.tiles.models_allowed)
+        if job := jobs.get(lane.channel.key) or jobs.get(None):
+            found = self._desk.tiles.curve(job, self._span, self._frame.resolution)
+            signals.draw_curve(self._frame, found.tiles, job.channels[0].delay_s, lane.plot)
+        title = next((f": {tile.title}" for tile in found.tiles if tile.title), "")
+        self._draw_caption(lane, f"Decision curve{title}", found)
+
+    def _draw_caption(self, lane: Lane, text: str, found: Found) -> None:
+        frame, y = self._frame, lane.top + CAPTION / 2 + 1
+        self.complete &= found.complete
+        frame.fill(0, lane.top, 3, lane.bottom, colour(frame.theme.accent, 90))
+        x = frame.text(LEFT, y, text, frame.theme.muted)
+        if found.error:
+            frame.text(x + 14, y, f"⚠ {found.error}", frame.theme.warning, room=frame.axis.right - x - 14)
+        elif not (found.complete or found.tiles):
+            frame.text(x + 14, y, "working…", frame.theme.rejected)
+
+    def _draw_compare(self, lane: Lane) -> None:
+        theme, key = self._frame.theme, lane.channel.key
+        ink = theme.series[
+            registry.names().index(lane.detector) % len(theme.series)
+            if lane.detector in registry.names()
+            else 0
+        ]
+        row = self._desk.live.compared(lane.detector, key)
+        spans.draw_row(self._frame, row, lane.channel.clock, ink, lane.plot, outline=True)
+        with suppress(DetectionError):
+            self._draw_row_name(lane, registry.get(lane.detector).name, ink)
+
+    def _draw_layer(self, lane: Lane) -> None:
+        layer, inks = self._desk.layers[lane.layer], self._frame.theme.series[3:]
+        ink = inks[lane.layer % len(inks)]
+        for key in (lane.channel.key, None):
+            row, clock = layer.annotations.on(key), self._session.work.clock(key)
+            spans.draw_row(self._frame, row, clock, ink, lane.plot, outline=False)
+        self._draw_row_name(lane, layer.name, self._frame.theme.text)
+
+    def _draw_row_name(self, lane: Lane, name: str, ink: str) -> None:
+        self._frame.text(LEFT - 4, sum(lane.plot) / 2, name, ink, align=1, room=LEFT - 7)

@@ -1,0 +1,159 @@
+"""Draws what is computed from the samples: traces, maps and the decision curve."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPainter
+
+from myomark.dsp.pyramid import Array, gather, to_columns
+from myomark.model.recording import Floats
+from myomark.ui.lanes.frame import LEFT, Frame, ValueAxis, nice_step, tick_text, ticks
+from myomark.ui.lanes.pictures import Scale, Tile, Trace
+from myomark.ui.theme import colour
+
+_VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "µV": 1e-6, "μV": 1e-6}
+_DOTS_FROM_PX = 5
+_HEADROOM = 1.12
+GREY = "grey"
+COLOUR_MAPS = {GREY: "White to black", "viridis": "Viridis", "magma": "Magma"}
+
+
+class Series:
+    """Tiles' values over the view: sample by sample when there's room, or else one for each column."""
+
+    def __init__(
+        self, frame: Frame, tiles: Sequence[Tile], delay_s: float, *, by_column: bool = False
+    ) -> None:
+        start, stop = frame.borders[0] + delay_s, frame.borders[-1] + delay_s
+        times, values, spacing = gather([tile.pyramid for tile in tiles], start, stop, frame.resolution)
+        self.spacing_px = spacing * frame.axis.per_second
+        self.by_column = (
+            by_column or spacing < 1.5 * frame.resolution or spacing > 1.01 * tiles[0].pyramid.step
+        )
+        if self.by_column:
+            self.xs, self.values = frame.columns, to_columns(times, values, spacing, frame.borders + delay_s)
+        else:
+            self.xs, self.values = frame.axis.xs(times - delay_s), values
+
+    def extent(self) -> tuple[float, float] | None:
+        if np.isnan(self.values[0]).all():
+            return None
+        return -float(np.nanmax(self.values[1])), float(np.nanmax(self.values[0]))
+
+    def draw(self, frame: Frame, axis: ValueAxis, ink: str) -> None:
+        frame.pen(ink)
+        if self.by_column:
+            frame.band(axis.ys(self.values[0]), axis.ys(-self.values[1]))
+            return
+        ys = axis.ys(self.values[0])
+        frame.painter.setRenderHint(QPainter.RenderHint.Antialiasing, True)
+        frame.curve(self.xs, ys)
+        frame.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        if self.spacing_px >= _DOTS_FROM_PX:
+            frame.pen(ink, 3)
+            frame.lines(self.xs - 1.5, ys, self.xs + 1.5, ys)
+
+
+def trace_axis(
+    trace: Trace, scale: Scale, series: Series | None, gain: float, plot: tuple[int, int]
+) -> ValueAxis:
+    """A filtered trace keeps one range, about zero. A raw one may drift, so its range follows the view."""
+    low, high = scale.low, scale.high
+    seen = series.extent() if series else None
+    if trace.mode != "raw":
+        high = max(high, -low)
+        low = -high
+    elif seen and trace.channel.kind == "emg":
+        low, high = seen
+    elif seen:
+        low, high = min(low, seen[0]), max(high, seen[1])
+    middle = (low + high) / 2
+    half = max((high - low) / 2, 1e-9 * abs(middle)) * _HEADROOM / gain if high > low else max(abs(middle), 1)
+    return ValueAxis(middle - half, middle + half, *plot)
+
+
+def display_unit(unit: str, axis: ValueAxis) -> tuple[str, float]:
+    """The unit to show and the factor to it, so that volts read as 200 µV and not 0.0002 V."""
+    if unit not in _VOLTS:
+        return unit, 1.0
+    volts = (axis.high - axis.low) * _VOLTS[unit]
+    shown = "µV" if volts < 4e-3 else "mV" if volts < 4 else "V"
+    return shown, _VOLTS[unit] / _VOLTS[shown]
+
+
+def draw_rms(frame: Frame, series: Series, axis: ValueAxis) -> None:
+    frame.pen(frame.theme.rms)
+    ys = axis.ys(series.values[2] + (axis.low + axis.high) / 2)
+    if series.by_column:
+        frame.band(ys - 0.75, ys + 0.75)
+    else:
+        frame.curve(series.xs, ys)
+
+
+@cache
+def _palette(name: str, gap: str) -> Array:
+    """A colour for each shade of a map. Shade 0 is a gap."""
+    if name in COLOUR_MAPS and name != GREY:
+        rgb = pg.colormap.get(name).getLookupTable(nPts=255, alpha=False).astype(np.uint32)
+    else:
+        rgb = np.repeat(np.linspace(255, 0, 255).astype(np.uint32)[:, None], 3, axis=1)
+    shades = 0xFF000000 | rgb[:, 0] << 16 | rgb[:, 1] << 8 | rgb[:, 2]
+    return np.array([QColor(gap).rgb(), *shades], dtype=np.uint32)
+
+
+def draw_map(
+    frame: Frame, tiles: Sequence[Tile], delay_s: float, plot: tuple[int, int], colours: str
+) -> None:
+    tiles = [tile for tile in tiles if tile.pyramid.levels[max(tile.pyramid.levels)].size]
+    if not tiles:
+        return
+    edges: Floats | None = tiles[0].edges_hz
+    assert edges is not None
+    tiles = [tile for tile in tiles if np.array_equal(tile.edges_hz, edges)]  # type: ignore[arg-type]
+    axis = ValueAxis(float(edges[0]), float(edges[-1]), *plot)
+    pixels = _palette(colours, frame.theme.surface)[Series(frame, tiles, delay_s, by_column=True).values]
+    n_rows = max(round((axis.bottom - axis.top) * frame.density), 1)
+    hertz = axis.high - (np.arange(n_rows) + 0.5) * (axis.high - axis.low) / n_rows
+    bands = (np.searchsorted(edges, hertz) - 1).clip(0, len(pixels) - 1)
+    frame.picture(pixels[bands], LEFT, axis.top, frame.axis.right, axis.bottom)
+    frame.value_ticks(axis)
+
+
+def draw_colour_bar(frame: Frame, plot: tuple[int, int], colours: str, low: str, high: str) -> None:
+    left, (top, bottom) = frame.axis.right + 7, plot
+    frame.fill(left - 1, top - 1, left + 9, bottom + 1, frame.theme.border)
+    frame.picture(_palette(colours, frame.theme.surface)[:0:-1, None], left, top, left + 8, bottom)
+    frame.text(left + 13, top + 5, high, frame.theme.muted)
+    frame.text(left + 13, bottom - 5, low, frame.theme.muted)
+
+
+def draw_curve(frame: Frame, tiles: Sequence[Tile], delay_s: float, plot: tuple[int, int]) -> None:
+    tiles = [tile for tile in tiles if tile.title]
+    if not tiles:
+        return
+    low, high = min(tile.limits[0] for tile in tiles), max(tile.limits[1] for tile in tiles)
+    margin = 0.08 * (high - low) or 1.0
+    axis = ValueAxis(low - margin, high + margin, *plot)
+    series = Series(frame, tiles, delay_s)
+    frame.painter.save()
+    frame.painter.setClipRect(
+        LEFT, plot[0] - 1, frame.axis.right - LEFT, plot[1] - plot[0] + 2, Qt.ClipOperation.IntersectClip
+    )
+    series.draw(frame, axis, frame.theme.trace)
+    thresholds = axis.ys(series.values[2])
+    frame.pen(colour(frame.theme.detection))
+    frame.curve(series.xs, thresholds)
+    frame.painter.restore()
+    if len(known := thresholds[~np.isnan(thresholds)]):
+        frame.text(frame.axis.right + 4, known[-1], "threshold", frame.theme.detection)
+    if not tiles[0].log:
+        frame.value_ticks(axis)
+        return
+    step = max(nice_step((axis.high - axis.low) * 15 / max(axis.bottom - axis.top, 1)), 1)
+    for power in ticks(axis.low, axis.high, step):
+        frame.value_tick(axis.y(power), tick_text(10**power, 10**power))

@@ -1,0 +1,285 @@
+"""Keeps the detections up to date with the settings: the view's blocks first, and the rest behind."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from myomark.detectors.blocks import Block, join_blocks
+from myomark.detectors.engine import Job
+from myomark.dsp.cache import Cache
+from myomark.model.detection import Detection, Span
+from myomark.model.errors import DetectionError, MyomarkError
+from myomark.review.detecting import job_for, job_keys, propose, propose_by_vote, votes
+from myomark.review.marks import NO_MARKS, ChannelKey, Row
+from myomark.review.work import Work
+from myomark.ui.session import Session, Update
+from myomark.ui.tasks import Request, Worker
+from myomark.ui.viewport import Viewport
+
+_STAGE_CACHE_BYTES = 128 * 2**20
+_SETTLE_MS = 60
+
+Name = tuple[str | None, ChannelKey]
+"""A row of proposals: the detector, if it is one under comparison, and the channel."""
+Part = tuple[ChannelKey, Block]
+
+
+@dataclass(frozen=True)
+class Notes:
+    """What a detector said about a channel, beside its bursts."""
+
+    warnings: tuple[str, ...] = ()
+    baseline: tuple[Span, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Result:
+    row: Row
+    notes: dict[ChannelKey, Notes]
+    parts: frozenset[Part]
+
+
+@dataclass(eq=False)
+class _Track:
+    """The jobs behind one row. Only the worker's thread touches ``found``."""
+
+    name: Name
+    work: Work
+    jobs: dict[ChannelKey, Job]
+    by_vote: bool
+    found: dict[Part, Detection] = field(default_factory=dict)
+    shown: frozenset[Part] = frozenset()
+    computed: set[Part] = field(default_factory=set)
+    failed: bool = False
+
+    def __post_init__(self) -> None:
+        self.parts = [(key, block) for key, job in self.jobs.items() for block in job.blocks]
+        settings = self.work.document.settings
+        self.identity = (self.name, tuple(self.jobs.items()), settings.combine)
+
+    @property
+    def complete(self) -> bool:
+        return self.failed or len(self.shown) == len(self.parts)
+
+    def compute(self, part: Part, cache: Cache | None, *, publish: bool) -> _Result | None:
+        if part not in self.found:
+            self.found[part] = replace(self.jobs[part[0]].run_block(part[1], cache), curve=None)
+        if not publish:
+            return None
+        joined = {
+            key: join_blocks(self.found[key, block] for block in job.blocks if (key, block) in self.found)
+            for key, job in self.jobs.items()
+        }
+        if self.by_vote:
+            row = propose_by_vote(self.work, [(self.jobs[key], found) for key, found in joined.items()])
+        else:
+            row = propose(self.work, self.name[1], self.jobs[self.name[1]], joined[self.name[1]])
+        notes = {key: Notes(found.warnings, found.baseline) for key, found in joined.items()}
+        return _Result(row, notes, frozenset(self.found))
+
+
+class LiveDetection(QObject):
+    """Hands the chosen detector's proposals to the session, and keeps those of compared detectors."""
+
+    changed = Signal()
+
+    def __init__(self, session: Session, viewport: Viewport) -> None:
+        super().__init__(session)
+        self._session, self._viewport = session, viewport
+        self.cache = Cache(_STAGE_CACHE_BYTES)
+        self._worker = Worker(self)
+        self._worker.done.connect(self._arrive)
+        self._tracks: dict[Name, _Track] = {}
+        self._rows: dict[Name, Row] = {}
+        self._visible: frozenset[str] = frozenset()
+        self._in_view: list[Hashable] = []
+        self.jobs: dict[ChannelKey, Job] = {}
+        """The chosen detector's, as they are set now."""
+        self.notes: dict[ChannelKey, Notes] = {}
+        self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS)
+        self._settle.timeout.connect(self._schedule)
+        self._started = False
+        session.changed.connect(self._follow)
+        viewport.moved.connect(self._reschedule)
+
+    def start(self) -> None:
+        """Call it once the traces are on screen: importing the compiler would hold them up."""
+        if not self._started:
+            self._started = True
+            self._plan()
+
+    def stop(self) -> None:
+        self._started = False
+        self._settle.stop()
+        self._worker.want(())
+
+    @property
+    def share_done(self) -> float:
+        tracks = [track for track in self._tracks.values() if not track.failed]
+        total = sum(len(track.parts) for track in tracks)
+        return sum(len(track.computed | track.shown) for track in tracks) / total if total else 1.0
+
+    @property
+    def complete(self) -> bool:
+        return self._started and all(track.complete for track in self._tracks.values())
+
+    @property
+    def view_complete(self) -> bool:
+        return self._started and not any(self._urgent(track) for track in self._tracks.values())
+
+    def compared(self, detector: str, key: ChannelKey) -> Row:
+        return self._rows.get((detector, key), NO_MARKS)
+
+    def set_visible(self, keys: frozenset[str]) -> None:
+        """The channels whose lanes are on screen."""
+        if keys != self._visible:
+            self._visible = keys
+            self._reschedule()
+
+    def _follow(self, update: Update) -> None:
+        if update.before is None:
+            self.cache.clear()
+            self._worker.want(())
+            self._tracks, self._rows, self.notes, self.jobs = {}, {}, {}, {}
+        baseline_moved = update.touches("trials") and self._session.document.settings.baseline.mode == "event"
+        if (
+            update.touches("settings", "channels")
+            or update.touches_view("compare", "focus", "blind")
+            or baseline_moved
+        ):
+            self._plan()
+
+    def _plan(self) -> None:
+        if not self._started:
+            return
+        known = {track.identity: track for track in self._tracks.values()}
+        earlier, self.jobs = self.jobs, {}
+        self._tracks = {track.name: known.get(track.identity, track) for track in self._wanted_tracks()}
+        stale = {
+            key
+            for key, job in earlier.items()
+            if key not in self.jobs or self.jobs[key].detector is not job.detector
+        }
+        self.notes = {
+            key: notes for key, notes in self.notes.items() if key not in stale or key in self._refused
+        }
+        self._rows = {name: row for name, row in self._rows.items() if name in self._tracks}
+        self._schedule()
+        QTimer.singleShot(0, self, self._publish)
+
+    def _wanted_tracks(self) -> Iterator[_Track]:
+        work, view, focus = self._session.work, self._session.view, self._session.focus
+        self._refused: set[ChannelKey] = set()
+        self.notes = {
+            key: notes
+            for key, notes in self.notes.items()
+            if key is None or work.channels.get(key) in work.emg
+        }
+        if view.blind:
+            return
+        try:
+            keys = job_keys(work)
+        except DetectionError:
+            keys = [channel.key for channel in work.emg]
+        for key in keys:
+            try:
+                self.jobs[key] = job_for(work, key)
+            except DetectionError as error:
+                self.notes[key] = Notes((str(error),))
+                self._refused.add(key)
+        if self.jobs and votes(work):
+            yield _Track((None, None), work, self.jobs, by_vote=True)
+        else:
+            yield from (_Track((None, key), work, {key: job}, False) for key, job in self.jobs.items())
+        for detector in view.compare if focus and focus.kind == "emg" else ():
+            assert focus is not None
+            try:
+                yield _Track(
+                    (detector, focus.key), work, {focus.key: job_for(work, focus.key, detector)}, False
+                )
+            except DetectionError:
+                continue
+
+    def _reschedule(self) -> None:
+        if not (self.complete or self._settle.isActive()):
+            self._settle.start()
+
+    def _urgent(self, track: _Track) -> list[Part]:
+        """The parts in view that are not on screen yet."""
+        (start, stop), key, focus = self._viewport.span, track.name[1], self._session.focus
+        if track.complete or not (key is None or key in self._visible or (focus and key == focus.key)):
+            return []
+        clocks = {key: job.channels[0].clock for key, job in track.jobs.items()}
+        return [
+            (key, block)
+            for key, block in track.parts
+            if clocks[key].time(block.start) < stop and start < clocks[key].time(block.stop)
+            if (key, block) not in track.shown
+        ]
+
+    def _schedule(self) -> None:
+        focus = self._session.focus
+        tracks = [track for track in self._tracks.values() if not track.complete]
+        tracks.sort(key=lambda t: (t.name[0] is not None, not focus or t.name[1] != focus.key))
+        requests: list[Request] = []
+        urgent = {track: self._urgent(track) for track in tracks}
+        for track in tracks:
+            # A wide view would push everything else out of the cache and gain nothing from it.
+            few = len(urgent[track]) <= 2 * len(track.jobs)
+            requests += self._requests(track, urgent[track], self.cache if few else None)
+        for track in tracks:
+            rest = [part for part in track.parts if part not in track.shown and part not in urgent[track]]
+            requests += self._requests(
+                track, rest, self.cache if len(track.parts) == len(track.jobs) else None
+            )
+        self._worker.want(requests)
+
+    @staticmethod
+    def _requests(track: _Track, parts: list[Part], cache: Cache | None) -> Iterator[Request]:
+        for part in parts:
+            last = part is parts[-1]
+            if last or part not in track.computed:
+                compute: Callable[[], object] = partial(track.compute, part, cache, publish=last)
+                yield (track, part, last), compute
+
+    def _arrive(self, key: tuple[_Track, Part, bool], result: _Result | MyomarkError | None) -> None:
+        track, part, _ = key
+        current = self._tracks.get(track.name)
+        if current is None or not _same_kind(track, current):
+            return
+        track.computed.add(part)
+        if isinstance(result, MyomarkError):
+            if track is current:
+                track.failed = True
+                self._rows.pop(track.name, None)
+                self.notes |= {part[0]: Notes((str(result),))} if track.name[0] is None else {}
+                self._schedule()
+        elif result and (track is current or not current.shown):
+            # While a slider moves, a result is always a little behind. It still beats the one on screen.
+            track.shown, self._rows[track.name] = result.parts, result.row
+            self.notes |= result.notes if track.name[0] is None else {}
+            if track is current and track.complete:
+                track.found = {}
+            elif track is current and self._worker.idle:
+                self._schedule()
+        if result is None:
+            self.changed.emit()
+        else:
+            self._publish()
+
+    def _publish(self) -> None:
+        proposals = {key: row for (detector, key), row in self._rows.items() if detector is None}
+        chosen = (track for name, track in self._tracks.items() if name[0] is None)
+        self._session.set_proposals(proposals, complete=self._started and all(t.complete for t in chosen))
+        self.changed.emit()
+
+
+def _same_kind(one: _Track, other: _Track) -> bool:
+    """Whether they differ in their parameters' values at most."""
+    return one.work.source is other.work.source and [
+        (job.detector, job.channels) for job in one.jobs.values()
+    ] == [(job.detector, job.channels) for job in other.jobs.values()]

@@ -1,0 +1,127 @@
+"""What the window says about the work as it goes: the trial, the save, the selection, the detection."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QObject, QSize, Qt, QTimer
+from PySide6.QtWidgets import QLabel, QProgressBar, QSizePolicy, QStatusBar
+
+from myomark.ui.desk import Desk
+from myomark.ui.lanes.spans import describe
+from myomark.ui.session import Session, Update
+from myomark.ui.widgets import named, plain_label, plain_tip
+
+_REMARK_MS = 6000
+_HINT = (
+    "Space: next burst · Enter: accept · Delete: reject · Drag: draw or adjust · Wheel: zoom · ?: all keys"
+)
+
+
+class Line(QLabel):
+    """A label whose changing text never makes the window lay itself out again."""
+
+    def __init__(self, width_of: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        if width_of:
+            self.setFixedSize(
+                QSize(self.fontMetrics().horizontalAdvance(width_of), self.fontMetrics().height() + 4)
+            )
+        else:
+            self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+
+def trial_text(session: Session) -> str:
+    trial, trials = session.trial, session.document.trials
+    if trial is None:
+        return f"{len(trials)} trials"
+    state = "excluded" if trial.excluded is not None else "reviewed" if trial.reviewed else ""
+    if session.view.blind:
+        return f"{session.tally.done}/{len(trials)} done  {state}".strip()
+    return f"Trial {trial.number}/{len(trials)}  {state}".strip()
+
+
+class Status(QObject):
+    def __init__(self, bar: QStatusBar) -> None:
+        super().__init__(bar)
+        self.trial, self.saved, self.message = (
+            Line("Trial 000/000  reviewed"),
+            Line("Saved elsewhere 00:00.."),
+            Line(),
+        )
+        self.trial.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.saved.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.saved.setProperty("role", "muted")
+        self.message.setProperty("role", "muted")
+        self.message.setIndent(8)
+        self._busy_text, self._busy = (
+            plain_label("Finding bursts", "muted"),
+            named(QProgressBar(), "Detection progress"),
+        )
+        self._busy.setFixedWidth(110)
+        bar.addWidget(self.message, 1)
+        for widget in (self._busy_text, self._busy):
+            bar.addPermanentWidget(widget)
+            widget.hide()
+        self._remark = QTimer(self, singleShot=True, interval=_REMARK_MS)
+        self._remark.timeout.connect(self._show_selection)
+        self._slow = QTimer(self, singleShot=True, interval=300)
+        self._slow.timeout.connect(self._show_progress)
+
+    def watch(self, desk: Desk) -> None:
+        self._desk, self._session = desk, desk.session
+        desk.said.connect(self.remark)
+        desk.live.changed.connect(self._progress_soon)
+        self._session.changed.connect(self._follow)
+        self._session.saved.connect(self._show_saved)
+        self._session.selection_changed.connect(self._show_selection)
+        self._follow(Update(None, self._session.board))
+
+    def remark(self, text: str) -> None:
+        self.message.setText(text)
+        self._remark.start()
+
+    def _follow(self, update: Update) -> None:
+        if update.touches("trials") or update.touches_view("trial", "blind"):
+            trial = self._session.trial
+            self.trial.setText(trial_text(self._session))
+            self.trial.setToolTip(
+                plain_tip("\n".join(filter(None, (trial.label, trial.excluded, trial.note))) if trial else "")
+            )
+            self._show_selection()
+        if update.before is None:
+            self._show_saved()
+        if update.touches("settings", "channels"):
+            self._progress_soon()
+
+    def _show_selection(self) -> None:
+        session, mark, trial = self._session, self._session.selection, self._session.trial
+        parts = (
+            [f"{session.work.name(mark.channel)} · {describe(mark, session.work.span(mark))}"] if mark else []
+        )
+        if mark and (latency := session.work.latency(mark)) is not None:
+            parts.append(f"latency {1000 * latency:.1f} ms")
+        if trial and trial.excluded is not None:
+            parts.append(f"Trial excluded: {trial.excluded or 'no reason given'}")
+        if trial and trial.note:
+            parts.append(f"Trial note: {trial.note}")
+        self.message.setText(" · ".join(parts) or _HINT)
+
+    def _show_saved(self) -> None:
+        saved = self._session.last_saved
+        if saved is None:
+            self.saved.setText("Saved" if self._session.has_file else "Saves as you work")
+        elif saved.path is None:
+            self.saved.setText("NOT SAVED")
+        else:
+            self.saved.setText(f"Saved {'elsewhere ' if saved.warning else ''}{saved.time:%H:%M}")
+        self.saved.setToolTip(plain_tip(str(saved.path or "" if saved else self._session.place.beside)))
+
+    def _progress_soon(self) -> None:
+        if not self._slow.isActive():
+            self._slow.start()
+
+    def _show_progress(self) -> None:
+        live = self._desk.live
+        self._busy.setValue(round(100 * live.share_done))
+        for widget in (self._busy_text, self._busy):
+            widget.setVisible(not live.complete)

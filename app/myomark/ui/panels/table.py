@@ -1,0 +1,129 @@
+"""The table of bursts, which shares its selection with the plot."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QModelIndex, Qt, QTimer
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QComboBox,
+    QHBoxLayout,
+    QHeaderView,
+    QTableView,
+    QVBoxLayout,
+    QWidget,
+)
+
+from myomark.ui.editor import Editor
+from myomark.ui.navigator import Navigator
+from myomark.ui.panels.table_model import COLUMNS, POSITION, BurstModel
+from myomark.ui.session import Update
+from myomark.ui.widgets import keyboard_only, named, plain_label
+
+_REFRESH_MS = 40
+"""The plot shows an edit first. While a slider moves, the table keeps this pace."""
+_SCOPES = {"all": "All channels", "channel": "This channel", "trial": "This trial"}
+
+
+class BurstTable(QWidget):
+    def __init__(self, editor: Editor, navigator: Navigator) -> None:
+        super().__init__()
+        self._session, self._navigator = editor.desk.session, navigator
+        self.model = BurstModel(editor)
+        self.view = self._make_view()
+        self._heading = plain_label(role="heading")
+        self.scope = named(keyboard_only(QComboBox()), "Bursts to list")
+        for key, text in _SCOPES.items():
+            self.scope.addItem(text, key)
+        top = QHBoxLayout()
+        top.setContentsMargins(10, 6, 8, 4)
+        top.addWidget(self._heading, 1)
+        top.addWidget(self.scope)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addLayout(top)
+        layout.addWidget(self.view)
+        self._following = False
+        self._outdated = True
+        self._soon = QTimer(self, singleShot=True, interval=_REFRESH_MS)
+        self._soon.timeout.connect(self._catch_up)
+        self.scope.activated.connect(self._refresh)
+        self.model.outdated.connect(self._refresh)
+        self.view.selectionModel().currentRowChanged.connect(self._choose)
+        self.view.itemDelegate().closeEditor.connect(self._catch_up_soon)
+        self._session.changed.connect(self._follow)
+        self._session.selection_changed.connect(self._catch_up_soon)
+        self._catch_up()
+
+    def _make_view(self) -> QTableView:
+        view, trigger = named(QTableView(), "Bursts"), QAbstractItemView.EditTrigger
+        view.setModel(self.model)
+        view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        view.setEditTriggers(trigger.DoubleClicked | trigger.EditKeyPressed)
+        view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        view.setTabKeyNavigation(False)
+        view.setWordWrap(False)
+        view.verticalHeader().hide()
+        view.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 7)
+        header = view.horizontalHeader()
+        header.setHighlightSections(False)
+        header.setSectionsMovable(True)
+        header.setSortIndicator(POSITION["onset"], Qt.SortOrder.AscendingOrder)
+        view.setSortingEnabled(True)
+        for index, column in enumerate(COLUMNS):
+            header.resizeSection(index, view.fontMetrics().horizontalAdvance(column.width) + 14)
+        return view
+
+    def _follow(self, update: Update) -> None:
+        narrowed = self.scope.currentData() != "all" and update.touches_view("focus", "trial")
+        if update.touches_marks or narrowed or update.touches("channels", "trial_rule", "settings"):
+            self._outdated = True
+            self._catch_up_soon()
+        if update.before is None:
+            self.view.reset()  # An open editor belongs to the recording before.
+            self._catch_up()
+
+    def _refresh(self) -> None:
+        self._outdated = True
+        self._catch_up()
+
+    def _catch_up_soon(self) -> None:
+        if not self._soon.isActive():
+            self._soon.start()
+
+    def _catch_up(self) -> None:
+        if self.view.state() == QAbstractItemView.State.EditingState:
+            return  # What is being typed must not be lost.
+        self._following = True
+        column = max(self.view.currentIndex().column(), 0)
+        if self._outdated:
+            self._show_board()
+        mark = self._session.selection
+        row = self.model.row_of(mark) if mark else None
+        if row is None:
+            self.view.selectionModel().clear()
+        elif row != self.view.currentIndex().row():
+            across = self.view.horizontalScrollBar().value()
+            self.view.setCurrentIndex(self.model.index(row, column))
+            self.view.horizontalScrollBar().setValue(across)
+        self._following = False
+
+    def _show_board(self) -> None:
+        session, scope, board = self._session, self.scope.currentData(), self._session.board
+        keys = [None, session.focus.key] if scope == "channel" and session.focus else list(board.lines)
+        self._outdated = False
+        self.model.show_board(
+            board, keys, session.trial.number if scope == "trial" and session.trial else None
+        )
+        for name in ("trial", "latency"):
+            self.view.setColumnHidden(POSITION[name], not session.document.trials)
+        waiting = f", {board.n_pending} to review" if board.n_pending else ""
+        self._heading.setText(f"Bursts  {self.model.rowCount()}{waiting}")
+
+    def _choose(self, index: QModelIndex) -> None:
+        if index.isValid() and not self._following:
+            mark = self._session.board.successor(self.model.mark_at(index.row()))
+            if mark:
+                self._navigator.show_mark(mark)

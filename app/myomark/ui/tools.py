@@ -1,0 +1,296 @@
+"""The commands that open a dialog on the work, and the wiring of those dialogs to it.
+
+Dialogs are imported on use, since together they would double the time to the first picture.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtWidgets import QDialog, QFileDialog
+
+from myomark.detectors import registry
+from myomark.model.errors import MyomarkError
+from myomark.model.recording import Event
+from myomark.review import edits
+from myomark.review.document import Layer, Settings
+from myomark.review.marks import Change, ChannelKey, Mark, Row
+from myomark.review.opening import carried_over
+from myomark.review.pending import results
+from myomark.review.store import Place, raters_of
+from myomark.ui.desk import other_rater
+from myomark.ui.editor import Editor
+from myomark.ui.lanes.canvas import Canvas
+from myomark.ui.navigator import Navigator
+from myomark.ui.session import Update
+from myomark.ui.study import Study
+from myomark.ui.tasks import run_with_progress
+from myomark.ui.widgets import accepted, ask_text, show_error
+
+_REFRESH_MS = 250
+_MOST_INSPECTED_S = 300
+
+
+class Tools(QObject):
+    def __init__(self, editor: Editor, navigator: Navigator, canvas: Canvas, study: Study) -> None:
+        super().__init__(canvas)
+        self._editor, self._navigator, self._canvas, self._study = editor, navigator, canvas, study
+        self._desk, self._session = editor.desk, editor.desk.session
+        self._open: dict[QDialog, Callable[[], None] | None] = {}
+        self._when_detected: Callable[[], None] | None = None
+        self._soon = QTimer(self, singleShot=True, interval=_REFRESH_MS)
+        self._soon.timeout.connect(self._refresh)
+        self._session.changed.connect(self._follow)
+
+    def note(self) -> None:
+        if mark := self._session.selection:
+            text = ask_text(self._window, "Note", "A note on this burst:", mark.note)
+            if text is not None:
+                self._session.edit(
+                    "Note", edits.describe(self._session.board.successor(mark) or mark, note=text)
+                )
+
+    def trial_note(self) -> None:
+        if trial := self._session.trial:
+            text = ask_text(self._window, "Trial note", "A note on this trial:", trial.note)
+            if text is not None:
+                self._editor.change_trial("Trial note", note=text)
+
+    def toggle_excluded(self) -> None:
+        trial = self._session.trial
+        if trial and trial.excluded is not None:
+            self._editor.change_trial("Include trial", excluded=None)
+        elif trial:
+            last = next((t.excluded for t in reversed(self._session.document.trials) if t.excluded), "")
+            reason = ask_text(self._window, "Exclude trial", "Why is this trial excluded?", last)
+            if reason is not None:
+                self._editor.change_trial("Exclude trial", excluded=reason)
+
+    def edit_labels(self) -> None:
+        from myomark.ui.dialogs.labels import LabelsDialog
+
+        dialog = LabelsDialog(self._desk.preferences.labels, self._window)
+        if accepted(dialog):
+            self._desk.preferences.labels = dialog.labels
+            self._desk.preferences.save()
+
+    def cut_into_trials(self) -> None:
+        from myomark.ui.dialogs.trials import TrialsDialog
+
+        dialog = TrialsDialog(self._session.work, self._window)
+        dialog.import_requested.connect(
+            lambda: self.import_events(lambda: dialog.refresh(self._session.work))
+        )
+        if accepted(dialog) and self._session.edit(
+            "Cut into trials", trial_rule=dialog.rule, trials=dialog.trials
+        ):
+            self._navigator.show_first_trial()
+
+    def import_events(self, then: Callable[[], None] | None = None) -> None:
+        from myomark.export.importing import import_events
+
+        def add(events: tuple[Event, ...]) -> None:
+            self._session.edit(
+                "Import events", events=tuple(dict.fromkeys((*self._session.document.events, *events)))
+            )
+            self._desk.said.emit(f"Imported {len(events)} events.")
+            if then:
+                with suppress(RuntimeError):  # Its dialog has been closed meanwhile.
+                    then()
+
+        self._import("Import events", import_events, add)
+
+    def import_layer(self) -> None:
+        from myomark.export.importing import import_marks
+
+        def add(layer: Layer) -> None:
+            others = (other for other in self._session.document.layers if other.name != layer.name)
+            self._session.edit("Import annotations", layers=(*others, layer))
+            self._desk.said.emit(f"Imported {len(layer.annotations)} annotations as the layer {layer.name}.")
+
+        self._import("Import annotations", import_marks, add)
+
+    def _import(self, title: str, read: Callable[..., Any], add: Callable[[Any], None]) -> None:
+        from myomark.export.importing import FILE_FILTER
+
+        work = self._session.work
+        if chosen := QFileDialog.getOpenFileName(
+            self._window, title, str(work.source.path.parent), FILE_FILTER
+        )[0]:
+            run_with_progress(
+                self._window,
+                "Importing…",
+                lambda _: read(Path(chosen), work),
+                lambda result: add(result) if self._session.work.source is work.source else None,
+            )
+
+    def export(self, start_with: str | None = None) -> None:
+        from myomark.ui.dialogs.export import ExportDialog
+        from myomark.ui.lanes.figure import save_figure
+
+        self._session.flush()
+        figure = partial(save_figure, self._canvas, self._method_text())
+        accepted(
+            ExportDialog(
+                self._session.work, self._desk.proposals, self._study.paths, figure, self._window, start_with
+            )
+        )
+
+    def _method_text(self) -> str:
+        jobs = self._desk.live.jobs
+        methods = (
+            f"{job.detector.name} " + " ".join(f"{k}={v}" for k, v in job.values) for job in jobs.values()
+        )
+        return "; ".join(dict.fromkeys(methods))
+
+    def batch(self) -> None:
+        from myomark.ui.dialogs.batch import BatchDialog
+
+        preset = carried_over(self._session.document)
+        accepted(BatchDialog(self._study.paths, preset, self._study.choices, self._window))
+
+    def inside_model(self) -> None:
+        from myomark.ui.dialogs.inside_model import InsideModelDialog
+
+        if channel := self._session.focus:
+            settings, centre = (
+                self._session.document.settings,
+                channel.clock.sample(self._desk.viewport.centre),
+            )
+            most = round(_MOST_INSPECTED_S * channel.rate)
+            start = max(min(centre - most // 2, channel.n_samples - most), 0)
+            given = {name: settings.given(channel.key, name) for name in registry.names()}
+            self._show(
+                InsideModelDialog(channel, start, min(start + most, channel.n_samples), given, self._window)
+            )
+
+    def agreement(self) -> None:
+        from myomark.ui.dialogs.agreement import AgreementDialog
+
+        def show(raters: list[Layer]) -> None:
+            others = (*raters, *self._session.document.layers)
+            dialog = AgreementDialog(self._session.work, self._proposals, others, self._window)
+            dialog.show_requested.connect(self._navigator.show_span)
+            dialog.change_requested.connect(self._apply_change)
+            self._session.set_view(raters=tuple(layer.name for layer in raters))
+            self._show(dialog, lambda: dialog.refresh(self._session.work, self._proposals))
+
+        path, names = self._session.work.source.path, self.other_raters()
+        run_with_progress(
+            self._window,
+            "Reading the other raters' work…",
+            lambda _: [other_rater(Place(path, name)) for name in names],
+            show,
+        )
+
+    def other_raters(self) -> list[str]:
+        return [
+            rater for rater in raters_of(self._session.work.source.path) if rater != self._session.place.rater
+        ]
+
+    def fit(self) -> None:
+        from myomark.ui.dialogs.fit import FitDialog
+
+        focus, settings = self._session.focus, self._session.document.settings
+        own = focus.key if focus and settings.has_own(focus.key) else None
+        self._offer_settings(lambda: FitDialog(self._session.work, self._proposals, own, self._window))
+
+    def train(self) -> None:
+        from myomark.ui.dialogs.train import TrainDialog
+
+        self._offer_settings(lambda: TrainDialog(self._session.work, self._proposals, self._window))
+
+    def trial_image(self) -> None:
+        from myomark.ui.dialogs.trial_image import TrialImageDialog
+
+        work, focus = self._session.work, self._session.focus
+        if not work.emg:
+            raise MyomarkError("Show an EMG channel first.")
+        channel = focus if focus in work.emg and focus else work.emg[0]
+        self._show_over_trials(TrialImageDialog(work, self._marks(), channel.key, self._window))
+
+    def trial_measures(self) -> None:
+        from myomark.ui.dialogs.trial_measures import TrialMeasuresDialog
+
+        self._show_over_trials(TrialMeasuresDialog(self._session.work, self._marks(), self._window))
+
+    def cycle_chart(self) -> None:
+        from myomark.ui.dialogs.cycle_chart import CycleChartDialog
+
+        self._session.flush()
+        self._after_detection(
+            lambda: self._show(
+                CycleChartDialog(self._session.work, self._marks(), self._study.paths, self._window)
+            )
+        )
+
+    @property
+    def _window(self) -> Any:
+        return self._canvas.window()
+
+    @property
+    def _proposals(self) -> dict[ChannelKey, Row]:
+        return dict(self._session.board.proposals)
+
+    def _marks(self) -> list[Mark]:
+        return results(self._session.work, self._proposals)
+
+    def _offer_settings(self, make: Callable[[], Any]) -> None:
+        def show() -> None:
+            dialog = make()
+            dialog.apply_requested.connect(self._apply_settings)
+            self._show(dialog)
+
+        self._after_detection(show)
+
+    def _show_over_trials(self, dialog: Any) -> None:
+        dialog.trial_requested.connect(self._show_trial)
+        self._show(dialog, lambda: dialog.refresh(self._session.work, self._marks()))
+
+    def _show_trial(self, number: int, channel: str) -> None:
+        if 0 < number <= len(trials := self._session.document.trials):
+            self._navigator.show_trial(trials[number - 1], channel or None)
+
+    def _apply_change(self, title: str, change: Change) -> None:
+        if not self._session.edit(title, change) and change:
+            show_error(self._window, "That burst has been edited meanwhile. Try again.")
+
+    def _apply_settings(self, settings: Settings) -> None:
+        self._session.configure(settings=settings)
+
+    def _after_detection(self, run: Callable[[], None]) -> None:
+        """For what needs every proposal of the recording."""
+        if self._session.detection_complete:
+            run()
+        else:
+            self._when_detected = run
+            self._desk.said.emit("This will open once all bursts have been found.")
+
+    def _show(self, dialog: QDialog, refresh: Callable[[], None] | None = None) -> None:
+        """Beside the window, in place of an earlier one of its kind."""
+        for other in [other for other in self._open if type(other) is type(dialog)]:
+            other.close()
+        self._open[dialog] = refresh
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.finished.connect(lambda: self._open.pop(dialog, None))
+        dialog.show()
+
+    def _follow(self, update: Update) -> None:
+        if update.before is None or (update.touches_view("blind") and self._session.view.blind):
+            self._when_detected = None
+            for dialog in list(self._open):
+                dialog.close()
+        elif update.touches_marks or update.touches("trials", "channels") or self._when_detected:
+            self._soon.start()
+
+    def _refresh(self) -> None:
+        for refresh in filter(None, list(self._open.values())):
+            refresh()
+        if self._when_detected and self._session.detection_complete:
+            run, self._when_detected = self._when_detected, None
+            run()

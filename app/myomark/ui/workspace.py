@@ -1,0 +1,117 @@
+"""Assembles the lanes and panels for the open work."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QByteArray, Qt, QTimer
+from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
+
+from myomark.review.opening import Opened
+from myomark.review.saver import Saved
+from myomark.ui.desk import Desk
+from myomark.ui.editor import Editor
+from myomark.ui.lanes.canvas import Canvas
+from myomark.ui.lanes.overview import Overview
+from myomark.ui.navigator import Navigator
+from myomark.ui.opener import Opener
+from myomark.ui.panels.banner import Banner
+from myomark.ui.panels.channels import ChannelPanel
+from myomark.ui.panels.detector import DetectorPanel
+from myomark.ui.panels.recordings import RecordingsPanel
+from myomark.ui.panels.table import BurstTable
+from myomark.ui.preferences import Preferences
+from myomark.ui.session import Update
+from myomark.ui.tools import Tools
+
+_LEFT_EM, _RIGHT_EM = 13, 26
+_LEAST_TABLE_SHARE = 0.3
+
+
+class Workspace(QSplitter):
+    def __init__(self, opened: Opened, preferences: Preferences, opener: Opener) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._opener, self._preferences = opener, preferences
+        self.desk = desk = Desk(opened, preferences, self)
+        self.session, self.viewport = desk.session, desk.viewport
+        self.editor = Editor(desk)
+        self.navigator = Navigator(self.editor)
+        self.canvas, self.overview = Canvas(self.editor), Overview(desk)
+        self.notices, self.save_warning = Banner(), Banner()
+        self.recordings, self.channels = RecordingsPanel(opener.study), ChannelPanel(desk)
+        self.detector, self.table = DetectorPanel(desk), BurstTable(self.editor, self.navigator)
+        self.tools = Tools(self.editor, self.navigator, self.canvas, opener.study)
+        self._assemble()
+        self.recordings.chosen.connect(opener.open_in_study)
+        opener.study.listed.connect(self._show_study)
+        self.detector.resized.connect(self._fit_detector_soon)
+        self.canvas.drawn.connect(self._after_picture)
+        self.session.saved.connect(self._show_saved)
+        self.session.changed.connect(self._follow)
+        self._show_study()
+        self._follow(Update(None, self.session.board))
+
+    @property
+    def settled(self) -> bool:
+        """Whether every lane is drawn and will stay as it is."""
+        return self.canvas.settled and self.overview.settled
+
+    def remember_layout(self) -> None:
+        for name, splitter in (("columns", self), ("left", self.left)):
+            self._preferences.layout[name] = bytes(splitter.saveState().toBase64().data()).decode()
+
+    def _assemble(self) -> None:
+        self.left, self.right = QSplitter(Qt.Orientation.Vertical), QSplitter(Qt.Orientation.Vertical)
+        centre = QWidget()
+        layout = QVBoxLayout(centre)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        for widget in (self.save_warning, self.notices, self.overview, self.canvas):
+            layout.addWidget(widget, int(widget is self.canvas))
+        for splitter, parts in (
+            (self.left, (self.recordings, self.channels)),
+            (self.right, (self.detector, self.table)),
+            (self, (self.left, centre, self.right)),
+        ):
+            splitter.setHandleWidth(1)
+            splitter.setChildrenCollapsible(False)
+            for part in parts:
+                splitter.addWidget(part)
+        self.setStretchFactor(1, 1)
+        self.right.setStretchFactor(1, 1)
+        em = self.fontMetrics().height()
+        self.right.setMinimumWidth(round(0.8 * _RIGHT_EM * em))
+        self.setSizes([_LEFT_EM * em, 30 * em, _RIGHT_EM * em])
+        for name, splitter in (("columns", self), ("left", self.left)):
+            splitter.restoreState(QByteArray.fromBase64(self._preferences.layout.get(name, "").encode()))
+
+    def _show_study(self) -> None:
+        self.recordings.setVisible(len(self._opener.study.paths) > 1)
+
+    def _fit_detector_soon(self) -> None:
+        QTimer.singleShot(0, self, self._fit_detector)
+
+    def _fit_detector(self) -> None:
+        total = self.right.height()
+        height = min(self.detector.wanted_height, round((1 - _LEAST_TABLE_SHARE) * total))
+        self.right.setSizes([height, total - height])
+
+    def _after_picture(self) -> None:
+        if self.canvas.traces_complete:
+            QTimer.singleShot(0, self, self.desk.start_models)
+
+    def _show_saved(self, saved: Saved) -> None:
+        self.save_warning.say(saved.warning)
+
+    def _follow(self, update: Update) -> None:
+        session, study = self.session, self._opener.study
+        if update.before is None:
+            self.notices.say("")
+            self.notices.say(" ".join(session.work.notices))
+            self.save_warning.say("")
+            QTimer.singleShot(0, self, self.navigator.begin)
+        if update.touches_view("blind"):
+            self.detector.setVisible(not session.view.blind)
+            self._fit_detector_soon()
+        if study.current == session.place.recording and update.before:
+            study.set_tally(session.tally)
+            if session.detection_complete and update.touches_marks:
+                study.read_ahead(session.place.rater)
