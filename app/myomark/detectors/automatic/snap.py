@@ -6,23 +6,82 @@ from typing import Literal
 
 import numpy as np
 
+from myomark.detectors.automatic import weighting
+from myomark.detectors.automatic.changepoint import Power, place_offsets, place_onsets
+from myomark.detectors.automatic.cleaning import Cleaned, clean, forward_band_pass
+from myomark.detectors.automatic.evidence import FINDING_BAND_HZ, TIMING_BAND_HZ, narrowed
+from myomark.detectors.conditioning import UNFILTERED, condition
+from myomark.detectors.detector import Signal
+from myomark.dsp.runs import find_runs
+from myomark.model.detection import Detection
 from myomark.model.recording import Samples
 
-_LEAST_LOG_RATIO = 10.0
+_SPECTRUM_S = 0.2
+_SIDE_S = 0.1
+_SHORTEST_SIDE_S = 0.015
+_FRAME_S = 0.01
+_LEAST_RATIO = 2.0
+_LEAST_LOG_RATIO = 7.0
+_MEDIAN_SQUARE = 0.455
+"""Of a Gaussian variable whose variance is 1."""
 
 
 def snap_edge(
     x: Samples, rate: float, index: int, edge: Literal["onset", "offset"], reach_s: float = 0.1
 ) -> int | None:
-    """The index in ``x``, a raw excerpt, of the likeliest edge within ``reach_s`` of ``index``, if any."""
-    reach = round(reach_s * rate)
-    first = max(index - 2 * reach, 0)
-    power = np.nan_to_num(np.diff(x[first : index + 2 * reach])) ** 2
-    if len(power) < 16 or not power.any():
+    """The index of the likeliest edge within ``reach_s`` of ``index``, or None if nothing changes there.
+
+    ``x`` is a raw excerpt of a few seconds, and may have gaps.
+    """
+    raw = Signal(np.where(np.isfinite(x), x, np.nan), rate)
+    unfiltered = condition(raw, {**UNFILTERED, "remove_hum": True, "remove_ecg": False})
+    if isinstance(unfiltered, Detection):
         return None
-    count = np.arange(4, len(power) - 4)
-    total = np.cumsum(power + 1e-6 * power.mean())
-    before, after = total[count - 1] / count, (total[-1] - total[count - 1]) / (len(power) - count)
-    gain = len(power) * np.log(power.mean()) - count * np.log(before) - (len(power) - count) * np.log(after)
-    gain[((after > before) != (edge == "onset")) | (abs(first + count - index) > reach)] = 0
-    return int(first + count[gain.argmax()] + 1) if gain.max() > 2 * _LEAST_LOG_RATIO else None
+    cleaned = clean(unfiltered)
+    near, reach = round((index / rate - cleaned.start) * cleaned.rate), round(reach_s * cleaned.rate)
+    stretches = find_runs(~cleaned.gaps)
+    if len(stretches) == 0:
+        return None
+    low, high = stretches[np.maximum(stretches[:, 0] - near, near - stretches[:, 1]).argmin()].tolist()
+    guess = _rough_change(cleaned, near, reach, (low, high), edge)
+    if guess is None:
+        return None
+    found = round((cleaned.start + _refine(cleaned, guess, (low, high), edge)) * rate)
+    furthest = round(reach_s * rate)
+    return int(np.clip(found, max(index - furthest, 0), min(index + furthest, len(x))))
+
+
+def _rough_change(cleaned: Cleaned, near: int, reach: int, limits: tuple[int, int], edge: str) -> int | None:
+    """Where the power on one side most surely exceeds that on the other, by a likelihood ratio test."""
+    rate, (low, high) = cleaned.rate, limits
+    band = narrowed(FINDING_BAND_HZ, rate, UNFILTERED)
+    least, side = max(round(_SHORTEST_SIDE_S * rate), 2), round(_SIDE_S * rate)
+    at = np.arange(max(near - reach, low + least), min(near + reach, high - least) + 1)
+    if len(at) == 0:
+        return None
+    total = np.concatenate(([0], np.cumsum(forward_band_pass(cleaned.x, rate, *band) ** 2)))
+    counts = np.array([np.minimum(at - low, side), np.minimum(high - at, side)])
+    powers = np.array([total[at] - total[at - counts[0]], total[at + counts[1]] - total[at]]) / counts
+    powers += 1e-9 * powers.max() + np.finfo(float).tiny
+    pooled = (counts * powers).sum(axis=0) / counts.sum(axis=0)
+    log_ratio = (counts * np.log(pooled / powers)).sum(axis=0) * (min(band[1], rate / 2) - band[0]) / rate
+    quiet, loud = powers if edge == "onset" else powers[::-1]
+    log_ratio[loud < _LEAST_RATIO * quiet] = 0
+    best = int(log_ratio.argmax())
+    return int(at[best]) if log_ratio[best] > _LEAST_LOG_RATIO else None
+
+
+def _refine(cleaned: Cleaned, guess: int, limits: tuple[int, int], edge: str) -> float:
+    """The detector's own timing, in seconds, with the two sides of ``guess`` as its rest and its burst."""
+    rate, (low, high) = cleaned.rate, limits
+    hop, side = max(round(_FRAME_S * rate), 1), round(_SPECTRUM_S * rate)
+    before, after = np.arange(max(guess - side, low), guess), np.arange(guess, min(guess + side, high))
+    rest, active = (before[::-1], after) if edge == "onset" else (after, before[::-1])
+    band = narrowed(TIMING_BAND_HZ, rate, UNFILTERED)
+    weights = weighting.design(cleaned.x, rate, rest[2 * hop :: hop], active[2 * hop :: hop], band)
+    squares = np.convolve(cleaned.x, weights.taps)[: len(cleaned.x)] ** 2
+    floor = np.median(squares[rest]) / _MEDIAN_SQUARE + 1e-9 * squares.max()
+    power = Power.of(squares / floor, rate, weights)
+    cells = (np.array([[guess], [low], [high]]) / rate / power.step).astype(np.int64)
+    placed = place_onsets(power, *cells)[0, 1] if edge == "onset" else place_offsets(power, *cells)[0]
+    return float(np.clip(placed * power.step, low / rate, high / rate))

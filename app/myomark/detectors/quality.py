@@ -1,0 +1,63 @@
+"""What is wrong with a signal, in plain sentences. They hold no numbers, so that those of blocks merge."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from myomark.dsp.runs import Mask
+from myomark.model.recording import Samples
+
+CLIPPED = "The signal is clipped: its peaks are cut off, so amplitudes read too low."
+HUM = "There is heavy mains hum. It was subtracted, but check the electrodes and the earth lead."
+ECG = "Heartbeats (ECG) show in the signal. They were not counted as bursts."
+NO_REST = "No clear rest was found, so steady activity may be missed."
+
+_FEWEST_CLIPPED = 10
+_HEAVY = 4.0
+_MAINS_CYCLE_S = 0.02
+_MOST_FRAMES = 200
+_LEAST_REST_SHARE = 0.05
+_LEAST_REST_S = 0.25
+_STEADY_SHARE = 0.9
+_MUSCLE_HZ = (60, 150)
+_NOISE_HZ = (300, 400)
+_MUSCLE_OVER_NOISE = 8.0
+
+
+def is_clipped(x: Samples, missing: Mask) -> bool:
+    """Whether samples pile up at the highest or lowest value, where a whole signal's are rarest."""
+    low, high = np.nanmin(x), np.nanmax(x)
+    for rail, distance in ((low, x - low), (high, high - x)):
+        on = distance <= 1e-3 * (high - low)
+        if (count := np.count_nonzero(on)) >= _FEWEST_CLIPPED:
+            beside = np.count_nonzero(distance <= 0.05 * (high - low)) - count
+            dropout = rail == 0 and missing[on].all()
+            if count > beside / 2 and not dropout and _is_far(rail, x[~missing]):
+                return True
+    return False
+
+
+def _is_far(rail: float, x: Samples) -> bool:
+    """A coarse converter's few values pile up too, but they are next to each other."""
+    return len(np.unique(x[:: len(x) // 5000 + 1])) > 16 and abs(rail - np.median(x)) > 0.1 * np.ptp(x)
+
+
+def has_heavy_hum(raw: Samples, without_hum: Samples, rate: float, rest_s: Samples) -> bool:
+    """Whether the hum that was subtracted is much stronger than what is left, at the times ``rest_s``."""
+    starts = (rest_s[:: len(rest_s) // _MOST_FRAMES + 1] * rate).astype(np.int64)
+    at = np.minimum(starts[:, None] + np.arange(round(_MAINS_CYCLE_S * rate)), len(raw) - 1)
+    return bool(np.mean((raw[at] - without_hum[at]).var(axis=1) > _HEAVY * without_hum[at].var(axis=1)) > 0.5)
+
+
+def lacks_rest(x: Samples, rate: float, share: float, seconds: float) -> bool:
+    """Whether the quiet ``share`` of a signal is tiny, or is nearly all of it and has a muscle's spectrum."""
+    if share < _LEAST_REST_SHARE or seconds < _LEAST_REST_S:
+        return True
+    if share < _STEADY_SHARE or rate < 2.2 * _NOISE_HZ[1]:
+        return False
+    length = round(rate / 20)
+    frames = x[: len(x) // length * length].reshape(-1, length)
+    frames = frames[:: len(frames) // _MOST_FRAMES + 1] * np.hanning(length)
+    spectrum, hz = np.median(np.abs(np.fft.rfft(frames)) ** 2, axis=0), np.fft.rfftfreq(length, 1 / rate)
+    muscle, noise = (np.median(spectrum[(hz >= low) & (hz <= high)]) for low, high in (_MUSCLE_HZ, _NOISE_HZ))
+    return bool(muscle > _MUSCLE_OVER_NOISE * noise)
