@@ -7,10 +7,12 @@ import numpy as np
 
 from myomark.model.recording import Channel, Event, Recording
 from myomark.review.channels import fit_setups
-from myomark.review.document import Document, Fingerprint, TrialRule
+from myomark.review.document import Document, Fingerprint, Settings, TrialRule
 from myomark.review.edits import new_id
-from myomark.review.marks import Annotations, Mark
-from myomark.review.work import Work
+from myomark.review.marks import Annotations, Mark, Method, Proposal, Row
+from myomark.review.store import Place
+from myomark.review.stored_format import encode
+from myomark.review.work import Work, open_work
 
 RATE = 1000.0
 
@@ -55,3 +57,58 @@ def annotated(work, bursts):
 def with_trial_state(work, numbers, **state):
     trials = tuple(replace(t, **state) if t.number in numbers else t for t in work.document.trials)
     return work.with_document(replace(work.document, trials=trials))
+
+
+def with_settings(work, **settings):
+    return work.with_document(replace(work.document, settings=Settings(**settings)))
+
+
+def with_change(work, change):
+    return work.with_document(replace(work.document, annotations=work.document.annotations.changed(change)))
+
+
+def proposals_of(bursts):
+    """As if a detector had proposed these spans."""
+    method = Method("auto", (), "0")
+    return {
+        key: Row.of(
+            Mark(key, m.start, m.stop, "detected", proposal=Proposal(m.start, m.stop, method))
+            for m in marks_of({key: spans})
+        )
+        for key, spans in bursts.items()
+    }
+
+
+def reviewed_work(bursts, events, rater="A", **made):
+    """Every trial reviewed, with the true bursts marked."""
+    work = make_work(bursts, events[-1] + 2, events, rater=rater, **made)
+    return with_trial_state(annotated(work, bursts), range(1, len(events) + 1), reviewed=True)
+
+
+def reactions(events, seed=0, length=0.4):
+    """A burst 150 to 400 ms after each event."""
+    onsets = np.add(events, np.random.default_rng(seed).uniform(0.15, 0.4, len(events)).round(3))
+    return [(onset, onset + length + 0.01 * (index % 7)) for index, onset in enumerate(onsets.tolist())]
+
+
+def write_edf(path, bursts, seconds, events=()):
+    """``events`` are (time, label)."""
+    import edfio
+
+    signals = [
+        edfio.EdfSignal(signal(spans, seconds, seed=seed), RATE, label=name, physical_dimension="uV")
+        for seed, (name, spans) in enumerate(bursts.items())
+    ]
+    edfio.Edf(signals, annotations=[edfio.EdfAnnotation(t, None, label) for t, label in events]).write(path)
+    return path
+
+
+def store(work):
+    Place(work.source.path, work.document.rater).beside.write_bytes(encode(work.document))
+    return work
+
+
+def stored_review(path, rater, bursts, trials):
+    """Stores a rater's marks, with trials cut at "Go" and those numbered ``trials`` reviewed."""
+    work = open_work(path, rater).with_trials(TrialRule(labels=("Go",)))
+    return store(with_trial_state(annotated(work, bursts), trials, reviewed=True))

@@ -48,7 +48,7 @@ def covered(stretches: Stretches, spans: ArrayLike) -> NDArray[np.float64]:
         return np.zeros(len(rows))
     lengths = stretches[:, 1] - stretches[:, 0]
     so_far = np.column_stack((np.cumsum(lengths) - lengths, np.cumsum(lengths)))
-    return np.diff(np.interp(rows, stretches.ravel(), so_far.ravel()), axis=1)[:, 0]
+    return np.asarray(np.diff(np.interp(rows, stretches.ravel(), so_far.ravel()), axis=1)[:, 0])
 
 
 def holds(stretches: Stretches, times: ArrayLike) -> NDArray[np.bool_]:

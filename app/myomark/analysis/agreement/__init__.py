@@ -1,0 +1,1 @@
+"""Agreement between two raters, or a rater and a detector."""

@@ -1,0 +1,1 @@
+"""Fitting a detector's parameters to what a rater has reviewed."""
