@@ -1,6 +1,7 @@
 """Find, check and correct muscle activity in EMG recordings."""
 
 from myomark.detectors.arrays import detect
+from myomark.detectors.stream import Stream
 from myomark.formats.reading import read
 from myomark.model.detection import Burst, Detection
 from myomark.model.errors import DetectionError, RateNeeded, ReadError
@@ -16,6 +17,7 @@ __all__ = [
     "RateNeeded",
     "ReadError",
     "Recording",
+    "Stream",
     "__version__",
     "detect",
     "read",

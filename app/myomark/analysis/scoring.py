@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from myomark.analysis.stretches import merged, total
 from myomark.model.detection import Burst
 from myomark.model.recording import Samples
 
@@ -91,7 +92,7 @@ def score(reference: ArrayLike, found: ArrayLike, duration_s: float) -> Score:
     """Scores ``found`` over a stretch of ``duration_s`` that holds both sets."""
     ours, theirs = _rows(reference), _rows(found)
     matched = len(match(ours, theirs))
-    active, called, either = covered_s(ours), covered_s(theirs), covered_s(np.vstack((ours, theirs)))
+    active, called, either = (total(merged(spans)) for spans in (ours, theirs, np.vstack((ours, theirs))))
     return Score(
         matched,
         len(ours) - matched,
@@ -119,14 +120,6 @@ def pooled(scores: Iterable[Score]) -> Score:
         sum(s.false_rest_s for s in each),
         sum(s.true_rest_s for s in each),
     )
-
-
-def covered_s(spans: ArrayLike) -> float:
-    """The time that lies in at least one of the spans."""
-    rows = _rows(spans)
-    rows = rows[np.argsort(rows[:, 0])]
-    reached = np.maximum.accumulate(rows[:, 1])
-    return float((reached - np.maximum(rows[:, 0], np.append(-np.inf, reached)[:-1])).sum())
 
 
 def _rows(spans: ArrayLike) -> Samples:

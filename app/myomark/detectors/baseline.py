@@ -21,7 +21,7 @@ LI_AND_ARUIN = "Li X, Aruin AS. Muscle activity onset time detection using Teage
 Ranges = tuple[tuple[int, int], ...]
 
 _PIECE_S = 0.025
-_LENGTHS = (5, 10, 20, 40)
+_LENGTHS = (5, 12, 25, 50)
 """Of the stretches that are tried, in pieces."""
 _QUIET_DB = 3.0
 _AS_QUIET_DB = 1.0
@@ -79,7 +79,8 @@ def quiet_stretch(x: Samples, rate: float) -> tuple[int, int] | None:
         peak_db = 10 * np.log10(power[quiet[:, None] + np.arange(length)].max(axis=1))
         oddness = np.abs(level_db[quiet] - typical_db) + np.abs(peak_db - np.median(peak_db)) / 4
         first = int(quiet[np.round(oddness, 6).argmin()])
-        best = (first * piece, (first + length) * piece)
+        margin = length // 10  # Where the foot of a burst would be.
+        best = ((first + margin) * piece, (first + length - margin) * piece)
     return best
 
 

@@ -11,7 +11,7 @@ from myomark.detectors.parameters import Parameter, Value, Values
 from myomark.dsp.ecg import remove_ecg
 from myomark.dsp.filters import band_pass
 from myomark.dsp.gaps import bridge, find_gaps
-from myomark.dsp.hum import remove_hum
+from myomark.dsp.hum import find_hum
 from myomark.dsp.runs import Mask, drop_short, find_runs, to_mask
 from myomark.model.detection import Detection
 from myomark.model.errors import DetectionError
@@ -54,10 +54,14 @@ FILTERS = (HIGHPASS, LOWPASS, REMOVE_HUM, REMOVE_ECG)
 UNFILTERED: dict[str, Value] = {"highpass_hz": 0.0, "lowpass_hz": 0.0, "remove_hum": False}
 
 SHORTEST_SIGNAL_S = 0.2
-_HARMLESS_GAP_S = 0.002
+HARMLESS_GAP_S = 0.002
+"""A gap no longer than this is bridged, and then counts as signal."""
+_FEWEST_IN_A_ROW = 4
+_NOTHING_LEFT = 1e-6
 
 TOO_SHORT = "The signal is too short to find bursts in."
 FLAT = "The signal is flat."
+NO_EMG = "The signal is flat once it is filtered: it holds only drift or hum."
 NO_SAMPLES = "The signal has too few usable samples: it is nearly all gaps."
 
 
@@ -91,14 +95,23 @@ def condition(signal: Signal, values: Values) -> Conditioned | Detection:
     check_band(values)
     if len(x) < SHORTEST_SIGNAL_S * rate:
         return Detection(warnings=(TOO_SHORT,))
-    missing = find_gaps(x, rate)
+    missing, step = find_gaps(x, rate)
     gaps = missing
     if missing.any():
-        gaps = to_mask(drop_short(find_runs(missing), max(_HARMLESS_GAP_S * rate, 1) + 1), len(x))
-        usable = len(x) - np.count_nonzero(missing)
-        if usable < SHORTEST_SIGNAL_S * rate:
-            return Detection(warnings=(FLAT if np.isfinite(x).mean() > 0.5 else NO_SAMPLES,))
-    return Conditioned(_clean(x, rate, missing, gaps, values), rate, gaps, missing, signal.baseline)
+        gaps = to_mask(drop_short(find_runs(missing), max(HARMLESS_GAP_S * rate, 1) + 1), len(x))
+        usable = np.diff(drop_short(find_runs(~missing), _FEWEST_IN_A_ROW)).sum()
+        if usable < max(SHORTEST_SIGNAL_S * rate, np.count_nonzero(~missing) / 2):
+            return Detection(
+                warnings=(FLAT if np.count_nonzero(missing & np.isfinite(x)) > len(x) / 2 else NO_SAMPLES,)
+            )
+    if step:  # The noise that a coarse converter hides is put back, or each lone step would be a spike.
+        x = x + np.random.default_rng(0).uniform(-step / 2, step / 2, len(x))
+    y = _clean(x, rate, missing, gaps, values)
+    some = slice(None, None, len(x) // 2000 + 1)
+    seen = ~missing[some]
+    if seen.any() and np.percentile(np.abs(y[some][seen]), 75) < _NOTHING_LEFT * x[some][seen].std():
+        return Detection(warnings=(NO_EMG,))
+    return Conditioned(y, rate, gaps, missing, signal.baseline)
 
 
 def check_band(values: Values) -> None:
@@ -111,7 +124,7 @@ def check_band(values: Values) -> None:
 def filtered(x: Samples, rate: float, values: Values) -> Samples:
     """A raw stretch, conditioned. Filter values that are missing take the usual defaults. NaN stays NaN."""
     x = np.asarray(x, dtype=np.float64)
-    gaps = find_gaps(x, rate)
+    gaps, _ = find_gaps(x, rate)
     y = _clean(x, rate, gaps, gaps, {p.name: values.get(p.name, p.default) for p in FILTERS})
     y[~np.isfinite(x)] = np.nan
     return y
@@ -122,9 +135,10 @@ def _clean(x: Samples, rate: float, missing: Mask, gaps: Mask, values: Values) -
     if len(y) == 0:
         return y
     y -= y.mean()
+    # Hum goes first: strong hum that stops at a gap or an end would make the band-pass ring.
+    if values["remove_hum"] and (hum := find_hum(y, rate, gaps)) is not None:
+        y = bridge(y - hum, missing)
     y = band_pass(y, rate, values["highpass_hz"], values["lowpass_hz"])
-    if values["remove_hum"]:
-        y = remove_hum(y, rate, gaps)
     if values["remove_ecg"]:
         y = remove_ecg(y, rate)
     y[gaps] = 0

@@ -10,11 +10,10 @@ import numpy as np
 from myomark.detectors import registry
 from myomark.detectors.conditioning import Conditioned, condition, filtered
 from myomark.detectors.detector import Signal
-from myomark.detectors.engine import Job
 from myomark.detectors.mixture import stages
 from myomark.detectors.parameters import Values
 from myomark.model.detection import FrequencyMap
-from myomark.model.recording import Channel, Samples
+from myomark.model.recording import Samples
 
 MapModel = Literal["ebpp", "sgmm"]
 Resolution = Literal["mel", "fft"]
@@ -52,8 +51,8 @@ def denoised(x: Samples, rate: float, given: Mapping[str, object]) -> Samples:
 
 
 def map_values(rate: float, model: MapModel, resolution: Resolution, given: Mapping[str, object]) -> Values:
-    """Every value of the model, checked as for a detection at this rate."""
-    values: Values = dict(Job.of(registry.get(model), [Channel.of("", (), rate)], given).values)
+    """The checked values of the model. No count of bands means a band for each FFT bin."""
+    values = stages.values_for(registry.get(model), rate, given)
     return {**values, "bands": None} if resolution == "fft" else values
 
 

@@ -12,6 +12,7 @@ from myomark.dsp.runs import Mask
 from myomark.model.recording import Samples
 
 _CHUNK_SAMPLES = 1 << 16
+_LEAST_KEPT = 0.25
 
 
 def mel_edges(top_hz: float, count: int) -> Samples:
@@ -69,7 +70,7 @@ class Bands:
         return max((n_samples - self.length) // self.hop + 1, 0)
 
     def log_power(self, x: Samples, gaps: Mask) -> Samples:
-        """Frames by bands, in dB. A frame that touches a gap, or has no power, is NaN."""
+        """Frames by bands, in dB, of a signal that is 0 in its gaps. A frame that is mostly gap is NaN."""
         power = np.empty((self.n_frames(len(x)), self.count))
         if len(power) == 0:
             return power
@@ -82,6 +83,9 @@ class Bands:
             )
         power /= np.diff(self.bins) * (window @ window)
         if gaps.any():
-            power[sliding_window_view(gaps, self.length)[:: self.hop].any(axis=1)] = np.nan
+            in_gap = sliding_window_view(gaps, self.length)[:: self.hop]
+            touched = np.flatnonzero(in_gap.any(axis=1) & ~in_gap.all(axis=1))
+            kept = (~in_gap[touched] * window**2).sum(axis=1) / (window @ window)
+            power[touched] /= np.where(kept > _LEAST_KEPT, kept, np.nan)[:, None]
         power[power == 0] = np.nan
         return 10 * np.log10(power)

@@ -34,10 +34,17 @@ def band_pass(x: Samples, rate: float, highpass_hz: float, lowpass_hz: float) ->
     sections = band_sections(rate, highpass_hz, lowpass_hz)
     if len(sections) == 0 or len(x) < 2:
         return x
-    # A mirror image keeps the level at the ends, where the usual odd extension would add a step.
     pad = min(round(3 * rate / (highpass_hz or lowpass_hz)), len(x) - 1)
-    padded = np.pad(x, pad, mode="reflect")
-    level = padded[: pad + 1].mean() if highpass_hz else 0.0
+    padded = np.concatenate((_lead_in(x[: pad + 1]), x, _lead_in(x[::-1][: pad + 1])[::-1]))
+    level = padded[0]
     padded -= level
     both_ways: Samples = sosfilt(sections, sosfilt(sections, padded)[::-1])[::-1]
-    return np.ascontiguousarray(both_ways[pad : pad + len(x)])
+    return both_ways[pad : pad + len(x)] + (0 if 0 < highpass_hz <= HIGHEST_SHARE * rate else level)
+
+
+def _lead_in(start: Samples) -> Samples:
+    """The mirror image of a signal's start, with its trend carried on, so that there is no step or kink."""
+    places = np.arange(len(start), dtype=float)
+    centred = places - places.mean()
+    slope = (centred @ start) / (centred @ centred)
+    return np.asarray((start - 2 * slope * places)[:0:-1])

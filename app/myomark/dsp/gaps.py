@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from myomark.dsp.runs import Mask, Runs, drop_short, find_runs, to_mask
@@ -11,8 +9,8 @@ from myomark.model.recording import Samples
 
 STUCK_S = 0.02
 """A signal that stands still for this long has dropped out or is saturated."""
-_SURELY_STUCK_S = 0.5
 _FEWEST_STUCK = 8
+_FEWEST_LULLS = 10
 _OFFSET_SPREADS = 20
 
 
@@ -21,11 +19,28 @@ def stuck_samples(rate: float) -> int:
     return max(round(STUCK_S * rate), _FEWEST_STUCK)
 
 
-def find_gaps(x: Samples, rate: float) -> Mask:
-    """True where a sample says nothing of the muscle."""
-    gaps = ~np.isfinite(x) | _zeros_off_offset(x)
-    runs = _stuck_runs(x, rate)
-    return gaps | to_mask(runs, len(x)) if len(runs) else gaps
+def constant_runs(x: Samples) -> Runs:
+    """Runs of two or more equal samples."""
+    return find_runs(x[1:] == x[:-1]) + np.array((0, 1))
+
+
+def find_gaps(x: Samples, rate: float) -> tuple[Mask, float]:
+    """True where a sample says nothing of the muscle; and the converter's step if it is coarse, or else 0.
+
+    A coarse converter also stands still at rest, again and again, between changes of one step.
+    Those lulls are not gaps.
+    """
+    gaps, step = ~np.isfinite(x) | _zeros_off_offset(x), 0.0
+    runs = drop_short(constant_runs(x), stuck_samples(rate))
+    if len(runs) >= _FEWEST_LULLS:
+        with np.errstate(invalid="ignore"):
+            changes = np.abs(np.diff(x))
+            jumps = np.abs(x.take(runs - (1, 0), mode="clip") - x[runs[:, :1]]).max(axis=1)
+        least = changes.min(where=changes > 0, initial=np.finfo(float).max / 2)
+        lulls = (jumps > 0) & (jumps < 1.5 * least)
+        if np.count_nonzero(lulls) >= max(_FEWEST_LULLS, len(runs) / 2):
+            runs, step = runs[~lulls], float(least)
+    return (gaps | to_mask(runs, len(x)) if len(runs) else gaps), step
 
 
 def bridge(x: Samples, gaps: Mask) -> Samples:
@@ -38,21 +53,6 @@ def bridge(x: Samples, gaps: Mask) -> Samples:
         banks = banks[(banks >= 0) & (banks < len(x))]
         bridged[gaps] = np.interp(np.flatnonzero(gaps), banks, x[banks])
     return bridged
-
-
-def _stuck_runs(x: Samples, rate: float) -> Runs:
-    runs = find_runs(x[1:] == x[:-1])
-    runs[:, 1] += 1
-    lengths = runs[:, 1] - runs[:, 0]
-    sure = max(_SURELY_STUCK_S * rate, _FEWEST_STUCK)
-    brief = lengths[lengths < sure]
-    if len(brief) == 0:
-        return runs
-    # A coarse converter repeats values at rest. Ask for a run that its repeats can't explain.
-    others = len(x) - lengths[lengths >= sure].sum()
-    repeat = min(math.sqrt(np.minimum(brief - 1, _FEWEST_STUCK).sum() / max(others, 1)), 0.999)
-    by_chance = math.log(1e-12) / math.log(repeat)
-    return drop_short(runs, sure if repeat > 0.5 else min(max(stuck_samples(rate), by_chance), sure))
 
 
 def _zeros_off_offset(x: Samples) -> Mask:

@@ -3,62 +3,85 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from myomark.dsp.runs import Mask
 from myomark.model.recording import Samples
+
+Phasors = NDArray[np.complex128]
 
 MAINS_HZ = (50, 60)
 _HIGHEST_HZ = 500
 _BLOCK_S = 0.1
 """Holds whole cycles of 50 and of 60 Hz."""
-_SMOOTHING = np.hanning(17)[1:-1]
+_FEWEST_BLOCKS = 7
+_SMOOTHING = np.hanning(21)[1:-1]
+_STIFFNESS = 0.1
+"""Keeps the line through very few blocks from tilting with their noise."""
 _LARGEST_DEVIATION = 0.02
 """Of a line from its nominal frequency: the grid's own, and the error of the recorder's clock."""
 
 
-def remove_hum(x: Samples, rate: float, gaps: Mask) -> Samples:
-    """``x`` less each multiple of 50 or 60 Hz that holds a steady phase. It has no NaN and no offset."""
+def find_hum(x: Samples, rate: float, gaps: Mask) -> Samples | None:
+    """The sum of those multiples of 50 or 60 Hz that hold a steady phase in ``x``, which has no NaN."""
     length = round(_BLOCK_S * rate)
-    lines = np.unique([hz for mains in MAINS_HZ for hz in range(mains, _HIGHEST_HZ + 1, mains)])
-    lines = lines[lines < rate / 2 - 1 / _BLOCK_S / 2]
-    if len(lines) == 0 or len(x) < 5 * length:
-        return x
-    count = len(x) // length
-    blocks = x[: count * length].reshape(count, length)
-    waves = np.exp(-2j * np.pi * np.outer(np.arange(length) / rate, lines))
-    phasors = (blocks @ waves.view(np.float64)).view(np.complex128) * (2 / length)
-    phasors[gaps[: count * length].reshape(count, length).mean(axis=1) > 0.1] = 0
+    lines_hz = np.unique([hz for mains in MAINS_HZ for hz in range(mains, _HIGHEST_HZ + 1, mains)])
+    lines_hz = lines_hz[lines_hz <= (rate - 1 / _BLOCK_S) / 2]
+    if len(lines_hz) == 0 or len(x) <= _FEWEST_BLOCKS * length:
+        return None
+    count = (len(x) - 1) // length
+    blocks = np.diff(x[: count * length + 1]).reshape(count, length)  # Differences have no offset or drift.
+    whole = ~gaps[: count * length].reshape(count, length).any(axis=1)
+    phasors = _phasors(blocks, _waves(length, lines_hz / rate)) * whole[:, None]
 
     turns = phasors[1:] * phasors[:-1].conj()
     sizes = np.abs(turns)
     pairs = max(np.count_nonzero(sizes[:, 0]), 1)
     turn = (turns / np.where(sizes > 0, sizes, 1)).sum(axis=0) / pairs
-    deviation_hz = np.angle(turn * np.exp(-2j * np.pi * lines * length / rate)) / (2 * np.pi) * rate / length
+    deviation = np.angle(turn * np.exp(-2j * np.pi * lines_hz * length / rate)) / (2 * np.pi * length)
     # Rayleigh's test: noise turns by a random angle from one block to the next, and hum by a fixed one.
-    steady = (np.abs(turn) > max(np.sqrt(6 / pairs), 0.2)) & (
-        np.abs(deviation_hz) < _LARGEST_DEVIATION * lines
-    )
-    if not steady.any():
-        return x
-    return x - _rebuild(blocks, phasors[:, steady], lines[steady] + deviation_hz[steady], rate, len(x))
+    steady = np.abs(turn) > max(np.sqrt(6 / pairs), 0.2)
+    steady &= np.abs(deviation) * rate < _LARGEST_DEVIATION * lines_hz
+    return _rebuild(blocks, whole, (lines_hz / rate + deviation)[steady])[: len(x)] if steady.any() else None
 
 
-def _rebuild(blocks: Samples, phasors: np.ndarray, lines_hz: Samples, rate: float, n_samples: int) -> Samples:
-    """The hum, with each line's size and phase averaged over the quieter of the blocks nearby."""
-    from scipy.ndimage import convolve1d
+def _waves(length: int, cycles: Samples) -> Phasors:
+    """A block of each line, whose frequency is in cycles per sample."""
+    return np.exp(-2j * np.pi * np.outer(np.arange(length), cycles))
 
+
+def _phasors(blocks: Samples, waves: Phasors) -> Phasors:
+    """The lines' sizes and phases in each block. They are fitted together, so that none leaks into another."""
+    return np.asarray(blocks @ np.linalg.pinv(waves.view(np.float64)).T).view(np.complex128)
+
+
+def _rebuild(blocks: Samples, whole: Mask, cycles: Samples) -> Samples:
+    """The hum, one block longer, with each line's size and phase fitted to the quieter blocks nearby."""
     count, length = blocks.shape
+    waves = _waves(length, cycles)
+    phasors = _phasors(blocks, waves)
     power = np.einsum("ij,ij->i", blocks, blocks) / length
-    unexplained = np.maximum(power - (np.abs(phasors) ** 2).sum(axis=1) / 2, 1e-6 * power)
-    weight = np.divide(1, unexplained, out=np.zeros(count), where=(phasors[:, 0] != 0) & (power > 0))
-    waves = np.exp(-2j * np.pi * np.outer(np.arange(length) / rate, lines_hz))
-    exact = (blocks @ waves.view(np.float64)).view(np.complex128) * (2 / length)
-    carrier = np.exp(2j * np.pi * np.outer(np.arange(count + 1) * length / rate, lines_hz))
-    # One more block, of no weight, covers the samples after the last whole one.
-    weighted = np.vstack((exact * weight[:, None], np.zeros(len(lines_hz)))) / carrier
-    total = convolve1d(np.append(weight, 0), _SMOOTHING, mode="constant")
-    smooth = (
-        convolve1d(weighted, _SMOOTHING, axis=0, mode="constant") / np.where(total > 0, total, 1)[:, None]
-    )
-    hum: Samples = np.ascontiguousarray(smooth * carrier).view(np.float64) @ waves.view(np.float64).T
-    return hum.ravel()[:n_samples]
+    unexplained = np.maximum(power - (np.abs(phasors) ** 2).sum(axis=1) / 2, 1e-3 * power)
+    weight = np.divide(1, unexplained, out=np.zeros(count), where=whole & (power > 0))
+    carrier = np.exp(2j * np.pi * np.outer(np.arange(count + 1) * length, cycles))
+    level, slope = _local_line(np.pad(phasors, ((0, 1), (0, 0))) / carrier, np.append(weight, 0)[:, None])
+    carrier /= np.exp(2j * np.pi * cycles) - 1  # Undoes the difference.
+    within = (np.arange(length)[:, None] + 0.5) / length - 0.5
+    shapes = np.hstack((waves, waves * within)).view(np.float64)
+    return np.ravel(np.hstack((level * carrier, slope * carrier)).view(np.float64) @ shapes.T)
+
+
+def _local_line(values: Phasors, weight: Samples) -> tuple[Phasors, Phasors]:
+    """A weighted straight line through each row's neighbours, which follows a wandering grid to the ends."""
+    from scipy.ndimage import correlate1d
+
+    def near(column: Phasors | Samples, power: int) -> Phasors:
+        offsets = np.arange(len(_SMOOTHING)) - len(_SMOOTHING) // 2
+        return np.asarray(correlate1d(column, _SMOOTHING * offsets**power, axis=0, mode="constant"))
+
+    total = near(weight, 0)
+    total[total == 0] = 1
+    centre, mean = near(weight, 1) / total, near(weight * values, 0) / total
+    spread = near(weight, 2) / total - centre**2
+    slope = (near(weight * values, 1) / total - centre * mean) / (spread + _STIFFNESS)
+    return mean - slope * centre, slope

@@ -30,10 +30,15 @@ def sliding_sum(x: Samples, length: int) -> Samples:
 
 
 def centred_mean(x: Samples, length: int) -> Samples:
-    """As long as ``x``, which is mirrored at its ends."""
+    """As long as ``x``, which is mirrored at its ends. A NaN stays one, and is left out of other means."""
     if length == 1:
         return x
-    return sliding_sum(np.pad(x, (length // 2, (length - 1) // 2), mode="symmetric"), length) / length
+    padded = np.pad(x, (length // 2, (length - 1) // 2), mode="symmetric")
+    known = ~np.isnan(padded)
+    if known.all():
+        return sliding_sum(padded, length) / length
+    counts = np.where(np.isnan(x), np.nan, sliding_sum(known.astype(float), length))
+    return sliding_sum(np.where(known, padded, 0), length) / counts
 
 
 def sliding_largest(x: Samples, length: int, rank: int) -> Samples:

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from myomark.analysis.simulation.edf import write_edf
 from myomark.analysis.simulation.sources import Rng, shaped_noise, trapezoid
 from myomark.files.atomic import replacing
-from myomark.model.recording import Samples
+from myomark.model.recording import Channel, Event, Samples
 
 RATE = 2000
 SECONDS = 60
@@ -39,35 +40,20 @@ _MUSCLES = (
 
 def write_demo(path: Path) -> None:
     """Writes the same EDF+ file every time."""
-    import edfio
-
     rng = np.random.default_rng(_SEED)
     times = np.arange(SECONDS * RATE) / RATE
     cues = np.round(1.5 + 4.1 * np.arange(_TRIALS) + rng.uniform(0, 0.6, _TRIALS), 3)
     starts = cues + 0.16 + rng.gamma(3, 0.025, _TRIALS)
     paces = rng.uniform(0.8, 1.25, _TRIALS)
     efforts = [_effort(rng, times, muscle, starts, paces) for muscle in _MUSCLES]
-    signals = []
+    channels = []
     for muscle, effort in zip(_MUSCLES, efforts, strict=True):
         emg = effort * shaped_noise(rng, len(times), RATE, *muscle.band_hz)
         emg += muscle.rest_uv * shaped_noise(rng, len(times), RATE, 10, 700)
-        signals.append(
-            edfio.EdfSignal(
-                emg, RATE, label=muscle.name, physical_dimension="uV", transducer_type="Simulated"
-            )
-        )
-    force = _force(rng, efforts[1] + efforts[2])
-    signals.append(
-        edfio.EdfSignal(force, 100, label="Force", physical_dimension="N", transducer_type="Simulated")
-    )
-    edf = edfio.Edf(
-        signals,
-        patient=edfio.Patient(name="Simulated"),
-        recording=edfio.Recording(equipment_code="Myomark", additional=("simulated",)),
-        annotations=[edfio.EdfAnnotation(cue, None, "Cue") for cue in cues.tolist()],
-    )
+        channels.append(Channel.of(muscle.name, emg, RATE, "uV"))
+    channels.append(Channel.of("Force", _force(rng, efforts[1] + efforts[2]), 100, "N"))
     with replacing(path) as scratch:
-        edf.write(scratch)
+        write_edf(scratch, channels, [Event(cue, label="Cue") for cue in cues.tolist()])
 
 
 def _effort(rng: Rng, times: Samples, muscle: _Muscle, starts: Samples, paces: Samples) -> Samples:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from myomark.model.detection import Span
@@ -24,3 +26,52 @@ def trapezoid(times: Samples, span: Span, rise_s: float, fall_s: float) -> Sampl
     rise = (times - span[0]) / rise_s if rise_s else 1.0
     fall = (span[1] - times) / fall_s if fall_s else 1.0
     return np.where(inside, np.minimum(np.minimum(rise, fall), 1.0), 0.0)
+
+
+def wideband_noise(rng: Rng, n_samples: int, rate: float) -> Samples:
+    """Noise that is flat from 6 to 500 Hz (McCool et al. 2014), with a variance of 1."""
+    hz = np.fft.rfftfreq(n_samples, 1 / rate)
+    emg = np.fft.irfft(np.fft.rfft(rng.standard_normal(n_samples)) * ((hz >= 6) & (hz <= 500)), n_samples)
+    return np.asarray(emg / emg.std())
+
+
+def motor_unit_trains(rng: Rng, n_samples: int, rate: float, span: Span, recruit_s: float) -> Samples:
+    """Thirty units whose intervals vary by a tenth (Li and Aruin), with a mean square of 1 within ``span``.
+
+    The smallest unit's potentials mark both ends of the span. Larger ones join over ``recruit_s``.
+    """
+    emg, length = np.zeros(n_samples), span[1] - span[0]
+    for rank in np.linspace(0, 1, 30):
+        interval, scale = 1 / rng.uniform(8, 22), rng.uniform(0.0012, 0.003)
+        wait = rank * min(recruit_s, length / 3) + (rng.uniform(0, interval) if rank else 0)
+        gaps = interval * rng.normal(1, 0.1, math.ceil(length / interval) + 1)
+        fired = wait + np.append(0, gaps.cumsum())
+        fired = fired[fired < length - wait] if rank else np.append(fired[fired < length - interval], length)
+        _add_waves(emg, rate, span[0] + fired, scale, rng.choice((-1, 1)) * (1 + 2 * rank), order=1)
+    return np.asarray(emg / np.sqrt((emg**2).sum() / (length * rate)))
+
+
+def mains_hum(rng: Rng, times: Samples, mains_hz: float, rate: float) -> Samples:
+    """The fundamental has an amplitude of 1. Odd harmonics fall off with their number."""
+    hum = np.zeros(len(times))
+    for harmonic in (1, 3, 5):
+        if harmonic * mains_hz < rate / 2:
+            hum += np.sin(2 * np.pi * (harmonic * mains_hz * times + rng.random())) / harmonic
+    return hum
+
+
+def heartbeats(rng: Rng, n_samples: int, rate: float) -> Samples:
+    """QRS complexes with a height of 1, about 70 a minute."""
+    ecg = np.zeros(n_samples)
+    beats = rng.normal(0.85, 0.04, math.ceil(n_samples / rate / 0.7) + 1).cumsum() - rng.uniform(0, 0.7)
+    _add_waves(ecg, rate, beats, 0.015, 1.0, order=2)
+    return ecg
+
+
+def _add_waves(x: Samples, rate: float, centres: Samples, scale_s: float, size: float, order: int) -> None:
+    """Adds the first or second derivative of a Gaussian at each time."""
+    reach = math.ceil(4 * scale_s * rate)
+    places = np.round(centres * rate).astype(int)[:, None] + np.arange(-reach, reach + 1)
+    u = (places / rate - centres[:, None]) / scale_s
+    inside = (places >= 0) & (places < len(x))
+    np.add.at(x, places[inside], (size * (u if order == 1 else 1 - 2 * u * u) * np.exp(-u * u))[inside])

@@ -92,12 +92,16 @@ def _tally(channels: _Channels, values: Values) -> _Tally:
     table = patterns.bins(neighbours, values["histogram"])
     activity, rest = patterns.telling_bins(neighbours, values["histogram"])
     worth = (table == activity).astype(float) - (table == rest)
-    lead, total = np.zeros((2, len(channels.each[0].x[::stride])))
+    count = len(channels.each[0].x) // stride
+    lead, total = np.zeros((2, count))
     inner = slice(neighbours // 2, -(neighbours // 2))
     for channel in channels.each:
         # A bridged sample lies on a slope, so even the shortest gap must be left out.
-        whole = sliding_sum(channel.missing[::stride].view(np.uint8), neighbours + 1) == 0
-        lead[inner] += worth[patterns.codes(channel.x[::stride], neighbours)] * whole
+        x = np.where(channel.missing, np.nan, channel.x)[: count * stride]
+        if stride > 1:  # Means, unlike a filter, leave white noise white.
+            x = x.reshape(count, stride).mean(axis=1)
+        whole = sliding_sum(np.isnan(x).view(np.uint8), neighbours + 1) == 0
+        lead[inner] += worth[patterns.codes(x, neighbours)] * whole
         total[inner] += whole
     return _Tally(lead, total, rate / stride, channels.warnings)
 
@@ -142,6 +146,6 @@ DETECTOR = Detector(
         "published": {"window_ms": 60.0, "overlap": 0.0, "min_gap_ms": 200.0, "min_burst_ms": 0.0},
         "published-noisy": {"window_ms": 300.0, "overlap": 0.5, "min_gap_ms": 300.0, "min_burst_ms": 0.0},
     },
-    500.0,
+    800.0,
     pools=True,
 )

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from myomark.detectors.conditioning import NO_SAMPLES, Conditioned
+from myomark.detectors.detector import Detector
+from myomark.detectors.engine import Job
 from myomark.detectors.mixture import recursions
 from myomark.detectors.parameters import Parameter, Value, Values
 from myomark.detectors.tidying import tidy, to_bursts
@@ -14,7 +17,7 @@ from myomark.dsp.bands import Bands
 from myomark.dsp.runs import find_runs
 from myomark.dsp.windows import sliding_largest, window_centres
 from myomark.model.detection import Curve, Detection
-from myomark.model.recording import Samples
+from myomark.model.recording import Channel, Samples
 
 LOWEST_RATE_HZ = 200.0
 FEWEST_FRAMES = 8
@@ -83,6 +86,11 @@ class Frames:
     values: Samples
     bands: Bands
     n_samples: int
+
+
+def values_for(detector: Detector, rate: float, given: Mapping[str, object]) -> Values:
+    """Every value, checked as for a detection at this rate. Raises ``DetectionError``."""
+    return dict(Job.of(detector, [Channel.of("", (), rate)], given).values)
 
 
 def bands_of(rate: float, values: Values) -> Bands:

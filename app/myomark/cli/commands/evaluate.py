@@ -1,0 +1,166 @@
+"""``myomark evaluate``: how well detectors do, on simulations or on one's own recordings."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from myomark.analysis.evaluation import plots
+from myomark.analysis.evaluation.recorded import Cues, Evaluation
+from myomark.analysis.evaluation.results import Result, Row, roc_table, score_table
+from myomark.analysis.evaluation.simulated import SNRS_DB, TRIALS, evaluate_simulated
+from myomark.analysis.evaluation.theory import Point, against_theory
+from myomark.analysis.simulation.protocol import Source
+from myomark.batch.recipe import Recipe
+from myomark.cli.detecting import make_preset
+from myomark.cli.reading import with_import_choices
+from myomark.cli.running import Overwrite, confirm_replacing, progress_bar, recordings_in, say
+from myomark.detectors import registry
+from myomark.export.cells import open_text, write_rows
+from myomark.export.staging import Staging, check_targets
+from myomark.model.errors import MyomarkError
+from myomark.model.recording import ImportChoices
+from myomark.review.document import Settings
+from myomark.review.store import default_rater
+from myomark.review.work import open_work
+
+_FILES = ("scores.csv", "roc.csv", "roc.png", "latency.png", "theory.csv", "theory.png")
+
+
+def _flag(name: str, metavar: str | None, help: str, **limits: Any) -> Any:
+    return typer.Option(*name.split(), metavar=metavar, help=help, show_default=False, **limits)
+
+
+@with_import_choices
+def command(
+    paths: Annotated[
+        list[Path] | None,
+        typer.Argument(help="Recordings or folders. With none, simulations.", metavar="[PATH]..."),
+    ] = None,
+    output: Annotated[Path | None, _flag("-o --output", "FOLDER", "Write tables and plots here too.")] = None,
+    detector: Annotated[
+        list[str] | None,
+        _flag("--detector", "NAMES", "With commas between. Default: all that need no training."),
+    ] = None,
+    assignments: Annotated[list[str] | None, _flag("--set", "NAME=VALUE", "Set a parameter of each.")] = None,
+    preset: Annotated[str | None, _flag("--preset", "PRESET", "A saved preset, or published.")] = None,
+    source: Annotated[Source | None, _flag("--source", None, "Simulated bursts. Default: shaped.")] = None,
+    snr: Annotated[list[float] | None, _flag("--snr", "DB", "May be repeated. Default: 2 to 20 dB.")] = None,
+    trials: Annotated[
+        int | None, _flag("--trials", "N", "At each SNR. Default: 60.", min=1, max=5000)
+    ] = None,
+    seed: Annotated[int | None, _flag("--seed", "N", "For the simulations. Default: 0.", min=0)] = None,
+    rater: Annotated[str | None, _flag("--rater", "NAME", "Whose annotations are the truth.")] = None,
+    cue: Annotated[
+        str | None, _flag("--cue", "LABEL", "Take activity to follow these events instead.")
+    ] = None,
+    rest_cue: Annotated[str | None, _flag("--rest-cue", "LABEL", "The events that end it.")] = None,
+    reaction_ms: Annotated[
+        float | None, _flag("--reaction-ms", "MS", "After each cue. Default: 200.")
+    ] = None,
+    channels: Annotated[list[str] | None, _flag("--channels", "NAMES", "The channels to score.")] = None,
+    combine: Annotated[str | None, _flag("--combine", "HOW", "One result: any, majority or pooled.")] = None,
+    overwrite: Overwrite = False,
+    *,
+    choices: ImportChoices,
+) -> int:
+    """Score detectors: onset and offset latency, burst F1, and TPR, FPR and accuracy by sample.
+
+    With no recordings, it repeats the papers' experiment on simulated trials. The table goes to standard output.
+    """
+    if paths:
+        _refuse("is for simulations, not recordings", source=source, snr=snr, trials=trials, seed=seed)
+    else:
+        _refuse("needs recordings", rater=rater, cue=cue, channels=channels, combine=combine)
+    if cue is None:
+        _refuse("needs --cue", rest_cue=rest_cue, reaction_ms=reaction_ms)
+    if not math.isfinite(reaction_ms or 0):
+        raise MyomarkError("--reaction-ms must be a number of milliseconds.")
+    settings = _settings(detector or (), assignments, preset, combine)
+    recordings = recordings_in(paths or (), output)
+    if output:
+        confirm_replacing(check_targets([output / name for name in _FILES], recordings), overwrite)
+
+    if recordings:
+        cues = (
+            None if cue is None else Cues(cue, rest_cue, (200 if reaction_ms is None else reaction_ms) / 1000)
+        )
+        evaluation, recipe = Evaluation(settings, cues), Recipe(None, tuple(channels or ()))
+        failed = _add_recordings(evaluation, recordings, rater or default_rater(), recipe, choices)
+        results, points, title = evaluation.results(), [], f"Against {'cues' if cues else 'annotations'}"
+    else:
+        given, source, trials = (
+            {n: s.given() for n, s in settings.items()},
+            source or Source.shaped,
+            trials or TRIALS,
+        )
+        with progress_bar("Evaluating") as progress:
+            results = evaluate_simulated(given, source, snr or SNRS_DB, trials, seed or 0, progress)
+        points, failed = against_theory(settings, seed or 0) if output else [], 0
+        title = f"Simulated EMG ({source}), {trials} trials at each SNR"
+    if results:
+        write_rows(sys.stdout, score_table(results))
+        if output:
+            _write(output, results, points, title)
+    return int(failed > 0 or not results)
+
+
+def _refuse(reason: str, **flags: object) -> None:
+    for name, value in flags.items():
+        if value is not None:
+            raise MyomarkError(f"--{name.replace('_', '-')} {reason}.")
+
+
+def _settings(
+    texts: Sequence[str], assignments: Sequence[str] | None, preset: str | None, combine: str | None
+) -> Mapping[str, Settings]:
+    """By detector. With none named, those that have the preset, or else the one that a saved preset names."""
+    names: list[str | None] = [name.strip() for text in texts for name in text.split(",") if name.strip()]
+    if not names:
+        methods = [registry.get(name) for name in registry.names()]
+        untrained = [m for m in methods if all(p.group != "learnt" for p in m.parameters.values())]
+        names = [m.name for m in untrained if preset is None or preset in m.presets] or [None]
+    each = [make_preset(name, assignments, preset, combine).settings for name in names]
+    return {settings.detector: settings for settings in each}
+
+
+def _add_recordings(
+    evaluation: Evaluation, recordings: Sequence[Path], rater: str, recipe: Recipe, choices: ImportChoices
+) -> int:
+    """Returns how many could not be scored, having named each."""
+    failed = 0
+    with progress_bar("Evaluating") as progress:
+        for index, path in enumerate(recordings):
+            progress(index / len(recordings))
+            try:
+                work = recipe.apply(open_work(path, rater, choices))
+                for warning in (*work.notices, *evaluation.add(work)):
+                    say(f"warning: {path}: {warning}")
+            except MyomarkError as error:
+                say(str(error))
+                failed += 1
+    return failed
+
+
+def _write(folder: Path, results: Sequence[Result], points: Sequence[Point], title: str) -> None:
+    tables: dict[str, Sequence[Row]] = {"scores.csv": score_table(results), "roc.csv": roc_table(results)}
+    with Staging() as staging:
+        with staging.file(folder / "roc.png") as scratch:
+            plots.plot_roc(scratch, results, title)
+        if results[0].snr_db is not None:
+            with staging.file(folder / "latency.png") as scratch:
+                plots.plot_latency(scratch, results, title)
+        if points:
+            tables["theory.csv"] = [Point._fields, *points]
+            with staging.file(folder / "theory.png") as scratch:
+                plots.plot_theory(scratch, points)
+        for name, rows in tables.items():
+            with staging.file(folder / name) as scratch, open_text(scratch) as file:
+                write_rows(file, rows)
+        for name in _FILES:  # What an earlier run left would pass for part of this one.
+            staging.remove(folder / name)
