@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from myomark.detectors import baseline
 from myomark.detectors.parameters import Parameter, Values
 from myomark.dsp.windows import centred_mean, samples_in
@@ -30,4 +32,7 @@ def smoothed(trace: baseline.Trace, x: Samples, values: Values) -> baseline.Trac
 
 def above_spreads(trace: baseline.Trace, title: str, values: Values) -> Detection:
     threshold = trace.at_rest(lambda rest: rest.mean() + values["threshold_sd"] * rest.std())
-    return baseline.decide(trace, Curve(title, "", 0.0, 1 / trace.rate, trace.x, threshold, log=True), values)
+    shown = np.maximum(
+        trace.x, threshold / 1000
+    )  # Teager-Kaiser energy can be negative, and the axis is log.
+    return baseline.decide(trace, Curve(title, "", 0.0, 1 / trace.rate, shown, threshold, log=True), values)

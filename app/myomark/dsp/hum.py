@@ -51,7 +51,7 @@ def _waves(length: int, cycles: Samples) -> Phasors:
 
 
 def _phasors(blocks: Samples, waves: Phasors) -> Phasors:
-    """The lines' sizes and phases in each block. They are fitted together, so that none leaks into another."""
+    """The lines' sizes and phases in each block. Fitted together, none leaks into another."""
     return np.asarray(blocks @ np.linalg.pinv(waves.view(np.float64)).T).view(np.complex128)
 
 

@@ -105,9 +105,8 @@ class Evaluation:
                 return {
                     k: (stretches.merged(reviewed.marked(work, k)), s) for k, s in scopes.items() if len(s)
                 }
-        raise MyomarkError(
-            f"{work.source.path}: {work.document.rater} has reviewed none of it. Give another --rater, or a --cue."
-        )
+        path, rater = work.source.path, work.document.rater
+        raise MyomarkError(f"{path}: {rater} has reviewed none of it. Give another --rater, or a --cue.")
 
 
 def _margins(work: Work, key: ChannelKey, truth: Stretches, scope: Stretches, cache: Cache) -> list[Margins]:

@@ -55,6 +55,7 @@ class Result:
     """``None`` for real recordings."""
     score: Score
     roc: Samples
+    warnings: tuple[str, ...] = ()
 
 
 def mean_and_error(values: Samples) -> tuple[float, float]:

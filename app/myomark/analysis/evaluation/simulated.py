@@ -50,9 +50,11 @@ def _evaluate(
     name: str, given: Mapping[str, object], protocol: Protocol, signals: Sequence[Simulated]
 ) -> Result:
     scores, margins, whole = [], [], np.array([(0.0, protocol.duration_s)])
+    warnings: dict[str, None] = {}
     for signal in signals:
         found = Job.of(registry.get(name), [Channel.of("", signal.x, signal.rate)], given).run()
         scores.append(score(signal.bursts, spans_of(found.bursts), protocol.duration_s))
+        warnings |= dict.fromkeys(found.warnings)
         if found.curve:
             margins.append(Margins.of(found.curve, signal.bursts, whole))
-    return Result(name, protocol.snr_db, pooled(scores), roc(margins))
+    return Result(name, protocol.snr_db, pooled(scores), roc(margins), tuple(warnings))

@@ -71,7 +71,7 @@ def command(
 ) -> int:
     """Score detectors: onset and offset latency, burst F1, and TPR, FPR and accuracy by sample.
 
-    With no recordings, it repeats the papers' experiment on simulated trials. The table goes to standard output.
+    With no recordings, it repeats the papers' experiment on simulated trials. It prints a table.
     """
     if paths:
         _refuse("is for simulations, not recordings", source=source, snr=snr, trials=trials, seed=seed)
@@ -101,6 +101,8 @@ def command(
         )
         with progress_bar("Evaluating") as progress:
             results = evaluate_simulated(given, source, snr or SNRS_DB, trials, seed or 0, progress)
+        for name, warning in dict.fromkeys((r.detector, text) for r in results for text in r.warnings):
+            say(f"warning: {name}: {warning}")
         points, failed = against_theory(settings, seed or 0) if output else [], 0
         title = f"Simulated EMG ({source}), {trials} trials at each SNR"
     if results:
