@@ -237,7 +237,7 @@ _VIEW = Menu("&View", needs="nothing", entries=(
         _choice("trace", "denoised", "&Denoised by burst probability"),
     )),
     _toggle("rms", "&RMS envelope"),
-    _toggle("events", "&Events"),
+    _toggle("events", "E&vents"),
     _toggle("spectrogram", "&Spectrogram", "F5"),
     _toggle("probability", "&Probability map", "F6"),
     _toggle("curve", "&Decision curve", "F7"),

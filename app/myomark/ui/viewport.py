@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from myomark.model.detection import Span
 from myomark.ui.session import Session, Update
 
-_WHOLE_UP_TO_S = 90.0
+_WHOLE_UP_TO_S = 35.0
 _FIRST_VIEW_S = 20.0
 _FEWEST_SAMPLES = 20
 

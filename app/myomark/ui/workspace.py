@@ -22,7 +22,7 @@ from myomark.ui.preferences import Preferences
 from myomark.ui.session import Update
 from myomark.ui.tools import Tools
 
-_LEFT_EM, _RIGHT_EM = 13, 26
+_LEFT_EM, _RIGHT_EM = 10, 22
 _LEAST_TABLE_SHARE = 0.3
 
 
@@ -78,7 +78,7 @@ class Workspace(QSplitter):
         self.setStretchFactor(1, 1)
         self.right.setStretchFactor(1, 1)
         em = self.fontMetrics().height()
-        self.right.setMinimumWidth(round(0.8 * _RIGHT_EM * em))
+        self.right.setMinimumWidth(round(0.85 * _RIGHT_EM * em))
         self.setSizes([_LEFT_EM * em, 30 * em, _RIGHT_EM * em])
         for name, splitter in (("columns", self), ("left", self.left)):
             splitter.restoreState(QByteArray.fromBase64(self._preferences.layout.get(name, "").encode()))

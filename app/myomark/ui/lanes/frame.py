@@ -217,9 +217,13 @@ class Frame:
     def value_ticks(self, axis: ValueAxis, factor: float = 1.0) -> None:
         """Round numbers in the left margin, shown multiplied by ``factor``."""
         low, high = axis.low * factor, axis.high * factor
-        step = nice_step((high - low) * min(15 / max(axis.bottom - axis.top, 1), 0.45))
-        step = nice_step(max(step, (high - low) / 6))
-        for value in ticks(low, high, step):
+        step = nice_step((high - low) * max(15 / max(axis.bottom - axis.top, 1), 1 / 7))
+        values = ticks(low, high, step)
+        if len(values) < 2:  # One number would give no scale, so use the outermost of a finer set.
+            step = nice_step((high - low) / 10)
+            values = ticks(low, high, step)
+            values = [values[0], values[-1]]
+        for value in values:
             self.value_tick(axis.y(value / factor), tick_text(value, step))
 
     def value_tick(self, y: float, text: str) -> None:

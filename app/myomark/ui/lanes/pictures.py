@@ -16,7 +16,7 @@ from myomark.dsp.cache import Cache
 from myomark.dsp.pyramid import Array, Pyramid
 from myomark.model.recording import Channel, Floats, Samples
 
-SPECTROGRAM_RANGE_DB = 50
+SPECTROGRAM_RANGE_DB = 60
 _MARGIN_S = {"raw": 0.05, "filtered": 2.0, "denoised": 5.0}
 _RMS_WINDOW_S = 0.05
 _SPECTRUM_WINDOW_S = 0.064

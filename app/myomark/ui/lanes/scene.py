@@ -60,7 +60,9 @@ class Scene:
                 getattr(self, f"_draw_{lane.kind}")(lane)
         timeline.draw_trials(frame, session.document.trials, bottom)
         if session.view.events:
-            timeline.draw_events(frame, session.work.recording, bottom)
+            traces = (lane.plot for lane in self._lanes if lane.kind == "trace")
+            plots = [(max(top, timeline.HEAD), min(end, bottom)) for top, end in traces]
+            timeline.draw_events(frame, session.work.recording, [p for p in plots if p[0] < p[1]])
         timeline.draw_axis(frame, ticks, bottom, from_event=origin is not None)
         if not self._lanes:
             middle = (LEFT + frame.axis.right) / 2

@@ -19,6 +19,7 @@ from myomark.ui.theme import colour
 _VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "µV": 1e-6, "μV": 1e-6}
 _DOTS_FROM_PX = 5
 _HEADROOM = 1.12
+_CLOSE_UP_S = 0.55
 GREY = "grey"
 COLOUR_MAPS = {GREY: "White to black", "viridis": "Viridis", "magma": "Magma"}
 
@@ -31,6 +32,7 @@ class Series:
     ) -> None:
         start, stop = frame.borders[0] + delay_s, frame.borders[-1] + delay_s
         times, values, spacing = gather([tile.pyramid for tile in tiles], start, stop, frame.resolution)
+        self.close_up = stop - start < _CLOSE_UP_S
         self.spacing_px = spacing * frame.axis.per_second
         self.by_column = (
             by_column or spacing < 1.5 * frame.resolution or spacing > 1.01 * tiles[0].pyramid.step
@@ -62,11 +64,15 @@ class Series:
 def trace_axis(
     trace: Trace, scale: Scale, series: Series | None, gain: float, plot: tuple[int, int]
 ) -> ValueAxis:
-    """A filtered trace keeps one range, about zero. A raw one may drift, so its range follows the view."""
+    """A filtered trace keeps one range about zero, but in a close-up, where the onset of a weak burst
+    must show too. A raw one may drift, so its range follows the view.
+    """
     low, high = scale.low, scale.high
     seen = series.extent() if series else None
     if trace.mode != "raw":
         high = max(high, -low)
+        if series and series.close_up and seen and (peak := max(seen[1], -seen[0])) > 0:
+            high = min(high, nice_step(peak))
         low = -high
     elif seen and trace.channel.kind == "emg":
         low, high = seen
@@ -89,6 +95,7 @@ def display_unit(unit: str, axis: ValueAxis) -> tuple[str, float]:
 def draw_rms(frame: Frame, series: Series, axis: ValueAxis) -> None:
     frame.pen(frame.theme.rms)
     ys = axis.ys(series.values[2] + (axis.low + axis.high) / 2)
+    ys[ys > (axis.top + axis.bottom) / 2 - 2] = np.nan  # There it would only hide the resting trace.
     if series.by_column:
         frame.band(ys - 0.75, ys + 0.75)
     else:

@@ -58,7 +58,7 @@ def draw_annotations(frame: Frame, line: Line, plot: Plot) -> None:
         if ink == frame.theme.rejected:
             frame.fill_spans(left, right, top, bottom, colour(ink, 150), Qt.BrushStyle.BDiagPattern)
         else:
-            frame.fill_spans(left, right, top, bottom, colour(ink, 56))
+            frame.fill_spans(left, right, top, bottom, colour(ink, 44))
             sides = np.r_[left, right - 1]
             frame.fill_spans(sides, sides, top, bottom, colour(ink, 200))
     for mark, left, right in zip(marks, lefts.clip(LEFT), rights.clip(max=frame.axis.right), strict=True):
@@ -111,7 +111,7 @@ def draw_handles(frame: Frame, span: Span, ink: str, plot: Plot) -> None:
     """The selected mark, or the one being dragged."""
     (top, bottom), painter = plot, frame.painter
     xs = frame.axis.xs(np.array(span))
-    frame.fill_spans(xs[:1], xs[1:], top, bottom, colour(ink, 34))
+    frame.fill_spans(xs[:1], xs[1:], top, bottom, colour(ink, 20))
     frame.fill_spans(xs - 1, xs + 1, top, bottom, colour(ink))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, True)
     frame.pen(ink, 1.5)

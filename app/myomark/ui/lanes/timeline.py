@@ -60,7 +60,7 @@ def _event_times(events: Recording) -> Array:
     return np.array([(event.time, event.time + event.duration) for event in events.events]).reshape(-1, 2)
 
 
-def draw_events(frame: Frame, recording: Recording, bottom: float) -> None:
+def draw_events(frame: Frame, recording: Recording, plots: Sequence[tuple[int, int]]) -> None:
     """Labelled lines. Where they crowd, only ticks above the lanes, and the labels that there is room for."""
     times, (start, stop) = _event_times(recording), frame.axis.span
     indices = np.flatnonzero((times[:, 1] >= start) & (times[:, 0] <= stop))
@@ -74,8 +74,9 @@ def draw_events(frame: Frame, recording: Recording, bottom: float) -> None:
     frame.pen(ink)
     frame.lines(lefts, HEAD - 5, lefts, HEAD)
     if len(lefts) * _EVENT_ROOM_PX <= frame.axis.right - LEFT:
-        frame.pen(colour(ink, 150), 0, Qt.PenStyle.DashLine)
-        frame.lines(lefts, HEAD, lefts, bottom)
+        frame.pen(colour(ink, 120), 0, Qt.PenStyle.DashLine)
+        for top, bottom in plots:
+            frame.lines(lefts, top, lefts, bottom)
     free = 0.0
     for index, x in zip(indices.tolist(), xs[:, 0].clip(LEFT).tolist(), strict=True):
         if x >= free and (label := recording.events[index].label):

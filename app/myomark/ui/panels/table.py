@@ -64,6 +64,7 @@ class BurstTable(QWidget):
         view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         view.setTabKeyNavigation(False)
         view.setWordWrap(False)
+        view.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         view.verticalHeader().hide()
         view.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 7)
@@ -119,8 +120,8 @@ class BurstTable(QWidget):
         )
         for name in ("trial", "latency"):
             self.view.setColumnHidden(POSITION[name], not session.document.trials)
-        waiting = f", {board.n_pending} to review" if board.n_pending else ""
-        self._heading.setText(f"Bursts  {self.model.rowCount()}{waiting}")
+        waiting = f" · {board.n_pending} to review" if board.n_pending else ""
+        self._heading.setText(f"{self.model.rowCount()} burst{'s' * (self.model.rowCount() != 1)}{waiting}")
 
     def _choose(self, index: QModelIndex) -> None:
         if index.isValid() and not self._following:

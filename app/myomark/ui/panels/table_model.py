@@ -42,8 +42,9 @@ class Column:
 
 
 COLUMNS = (
-    Column("channel", "Channel", "The muscle or channel", "EXG1 - EXG"),
+    Column("channel", "Channel", "The muscle or channel", "EXG1 - EXG2"),
     Column("trial", "Trial", "The trial's number", "Trial.", 0),
+    Column("source", "Status", "Detected until you accept, correct or reject it", "corrected."),
     Column(
         "latency",
         "Latency (ms)",
@@ -53,7 +54,6 @@ COLUMNS = (
     ),
     Column("onset", "Onset (s)", "Double-click to type a time", "0000.0000", 4, editable=True),
     Column("offset", "Offset (s)", "Double-click to type a time", "0000.0000", 4, editable=True),
-    Column("source", "Status", "Detected until you accept, correct or reject it", "corrected."),
     Column("doubt", "Doubt (%)", "How much the burst needs your eye", "Doubt (%).", 0),
     Column("duration", "Duration (ms)", "From onset to offset", "Duration (ms)", 1),
     Column("label", "Label", "Double-click to type one, or press 1 to 9", "Label....", editable=True),

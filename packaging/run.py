@@ -1,0 +1,122 @@
+"""Sets up ``.venv`` with all that Myomark needs, then runs it. Needs only Python 3.11 or later.
+
+python packaging/run.py               the demo
+python packaging/run.py ARGUMENTS     myomark ARGUMENTS
+python packaging/run.py test [...]    the tests; further arguments go to pytest
+python packaging/run.py check         ruff, mypy and the import contracts
+python packaging/run.py bundle        the stand-alone application, in dist/
+"""
+
+from __future__ import annotations
+
+import ctypes
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
+
+# What Qt's wheels expect of a Linux system, and the Debian package that has it.
+QT_LIBRARIES = {
+    "libdbus-1.so.3": "libdbus-1-3",
+    "libEGL.so.1": "libegl1",
+    "libfontconfig.so.1": "libfontconfig1",
+    "libGL.so.1": "libgl1",
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libX11-xcb.so.1": "libx11-xcb1",
+    "libxcb-cursor.so.0": "libxcb-cursor0",
+    "libxcb-icccm.so.4": "libxcb-icccm4",
+    "libxcb-image.so.0": "libxcb-image0",
+    "libxcb-keysyms.so.1": "libxcb-keysyms1",
+    "libxcb-randr.so.0": "libxcb-randr0",
+    "libxcb-render-util.so.0": "libxcb-render-util0",
+    "libxcb-shape.so.0": "libxcb-shape0",
+    "libxcb-xkb.so.1": "libxcb-xkb1",
+    "libxkbcommon.so.0": "libxkbcommon0",
+    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
+}
+
+
+def call(*command: str | Path, cwd: Path | None = ROOT) -> int:
+    return subprocess.run([str(part) for part in command], cwd=cwd, check=False).returncode
+
+
+def loads(library: str) -> bool:
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True
+
+
+def missing_packages() -> list[str]:
+    if sys.platform != "linux":
+        return []
+    missing = [package for library, package in QT_LIBRARIES.items() if not loads(library)]
+    if not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
+        missing.append("fonts-dejavu-core")
+    return missing
+
+
+def install_system_packages(packages: list[str]) -> None:
+    """Installs them if that needs no password. Otherwise prints the line that does."""
+    if not packages:
+        return
+    if not shutil.which("apt-get"):
+        print("Qt needs your system's equivalents of these Debian packages:", *packages, file=sys.stderr)
+        return
+    root = [] if os.geteuid() == 0 else ["sudo", "-n"]
+    apt = [*root, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+    if not root or (shutil.which("sudo") and call(*root, "true") == 0):
+        print("Installing system packages:", *packages, flush=True)
+        call(*apt, "update")
+        if call(*apt, "install", "-y", "--no-install-recommends", *packages) == 0:
+            return
+    line = f"sudo apt-get update && sudo apt-get install {' '.join(packages)}"
+    sys.exit(
+        f"Myomark needs system packages that it can't install. Run this, then try again:\n\n    {line}\n"
+    )
+
+
+def prepare(extra: str) -> None:
+    """Does nothing the second time, until pyproject.toml changes."""
+    install_system_packages(missing_packages())
+    make_venv = (sys.executable, "-m", "venv", "--clear", VENV)
+    if not (PYTHON.exists() and any(BIN.glob("pip*"))) and call(*make_venv) != 0:
+        if sys.platform == "linux":  # Debian ships venv apart from Python.
+            install_system_packages([f"python3.{sys.version_info.minor}-venv"])
+        if call(*make_venv) != 0:
+            sys.exit(f"Python could not make the environment {VENV}.")
+    stamp = VENV / f"myomark-{extra or 'app'}.installed"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    if not stamp.exists() or stamp.read_text() != wanted:
+        print("Installing Myomark's libraries into .venv. The first time takes a few minutes.", flush=True)
+        target = f".[{extra}]" if extra else "."
+        if call(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", target) != 0:
+            sys.exit("The libraries could not be installed: see pip's message above.")
+        stamp.write_text(wanted)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"Myomark needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    task = arguments[0] if arguments else ""
+    prepare({"test": "dev", "check": "dev", "bundle": "bundle"}.get(task, ""))
+    if task == "test":
+        return call(PYTHON, "-m", "pytest", *(arguments[1:] or ["-q", "-n", "auto", "--maxprocesses", "4"]))
+    if task == "check":
+        checks = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("lint-imports",))
+        return max(call(BIN / tool, *flags) for tool, *flags in checks)
+    if task == "bundle":
+        return call(PYTHON, "-m", "PyInstaller", "--noconfirm", ROOT / "packaging" / "myomark.spec")
+    return call(BIN / "myomark", *(arguments or ["--demo"]), cwd=None)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
