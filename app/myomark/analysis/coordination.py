@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import combinations
 
+from msgspec import Struct
+
 from myomark.analysis.stretches import common, covered, merged
 from myomark.model.detection import Span
 from myomark.review.document import Trial
@@ -13,8 +15,8 @@ from myomark.review.marks import Mark
 from myomark.review.work import Work
 
 
-@dataclass(frozen=True, slots=True)
-class Activation:
+# Structs, like marks: an hour holds too many for the garbage collector to visit without a stall.
+class Activation(Struct, frozen=True, gc=False):
     """A muscle's first burst in a trial. Where suppression is timed, the times are of its offset."""
 
     channel: str
@@ -27,8 +29,7 @@ class Activation:
     """Behind the first muscle."""
 
 
-@dataclass(frozen=True, slots=True)
-class CoContraction:
+class CoContraction(Struct, frozen=True, gc=False):
     first: str
     second: str
     both_s: float

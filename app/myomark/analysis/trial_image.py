@@ -24,6 +24,7 @@ from myomark.review.work import Work
 Quantity = Literal["envelope", "probability"]
 ENVELOPE_MS = 20
 _MOST_COLUMNS = 1000
+_LEAST_RANGE = 10.0
 
 
 @dataclass(frozen=True)
@@ -86,8 +87,15 @@ def trial_image(request: ImageRequest, progress: Progress = no_progress) -> Tria
                 _envelope(request, x, at, step_s) if is_envelope else _probability(request, x, at)
             )
     some = values[np.isfinite(values)][:: values.size // 200_000 + 1]
-    top = float(np.quantile(some, 0.99)) if len(some) and request.quantity == "envelope" else 1.0
-    return TrialImage(values, (first, last), request.quantity, (0.0, top or 1.0))
+    levels = _envelope_levels(some) if request.quantity == "envelope" else (0.0, 1.0)
+    return TrialImage(values, (first, last), request.quantity, levels)
+
+
+def _envelope_levels(values: NDArray[np.float32]) -> tuple[float, float]:
+    """For a logarithmic scale, on which a twitch shows beside a full contraction. Noise alone stays pale."""
+    positive = values[values > 0]
+    low, high = np.quantile(positive, (0.25, 0.995)).tolist() if len(positive) else (1.0, 1.0)
+    return low, max(high, _LEAST_RANGE * low)
 
 
 def _envelope(request: ImageRequest, x: Samples, at: NDArray[np.int64], step_s: float) -> Samples:

@@ -52,7 +52,7 @@ def test_keys_and_a_click_lead_to_the_trial_in_the_sorted_picture(qtbot):
     for key in (Qt.Key_Down, Qt.Key_Down, Qt.Key_Return):
         qtbot.keyClick(dialog.picture, key)
     assert "Trial 3: onset at 300 ms" in dialog.status.text()
-    assert dialog.picture.pixels.image[0].tolist() == dialog.picture.image.values[1].tolist()
+    assert dialog.picture.pixels.image[0].argmax() == dialog.picture.image.values[1].argmax()
     qtbot.keyClick(dialog.channel, Qt.Key_Down)
     settle(qtbot, dialog)
     plot = dialog.picture.plot

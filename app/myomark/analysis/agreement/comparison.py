@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from msgspec import Struct
 
 from myomark.analysis.agreement.sides import Side
 from myomark.analysis.reviewed import included, spans_of
@@ -19,14 +20,12 @@ from myomark.review.trials import trial_of
 from myomark.review.work import Work
 
 
-@dataclass(frozen=True, slots=True)
-class Placed:
+class Placed(Struct, frozen=True, gc=False):
     mark: Mark
     span: Span
 
 
-@dataclass(frozen=True, slots=True)
-class Pair:
+class Pair(Struct, frozen=True, gc=False):
     """A burst that both sides marked, or only one."""
 
     channel: ChannelKey
@@ -37,8 +36,9 @@ class Pair:
     @property
     def span(self) -> Span:
         """From the earlier onset to the later offset."""
-        spans = [each.span for each in (self.first, self.second) if each]
-        return min(onset for onset, _ in spans), max(offset for _, offset in spans)
+        one, other = self.first or self.second, self.second or self.first
+        assert one and other
+        return min(one.span[0], other.span[0]), max(one.span[1], other.span[1])
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,6 @@ from typing import Literal
 
 from myomark.analysis.reviewed import excluded, reviewed
 from myomark.analysis.stretches import Stretches, merged
-from myomark.detectors import registry
 from myomark.model.progress import Progress, no_progress
 from myomark.review.detecting import detect_work
 from myomark.review.document import Layer
@@ -47,7 +46,7 @@ def rater_side(work: Work, proposals: Proposals | None = None, progress: Progres
 def detector_side(work: Work, proposals: Proposals) -> Side:
     """All that it proposes within the trials, whatever the rater made of it."""
     marks = tuple(mark for key, row in proposals.items() for mark in within_trials(work, key, row))
-    name = f"{registry.get(work.document.settings.detector).title} (detector)"
+    name = f"{work.document.settings.detector} detector"
     keys = None if None in proposals else frozenset(map(str, proposals))
     return Side(name, "detector", marks, keys)
 

@@ -113,7 +113,7 @@ def disagreements(comparisons: Iterable[Comparison], tolerance_ms: float) -> lis
     def differs(pair: Pair) -> bool:
         if not (pair.first and pair.second):
             return True
-        edges = zip(pair.first.span, pair.second.span, strict=True)
-        return any(1000 * abs(ours - theirs) > tolerance_ms + 1e-6 for ours, theirs in edges)
+        ours, theirs = pair.first.span, pair.second.span
+        return 1000 * max(abs(ours[0] - theirs[0]), abs(ours[1] - theirs[1])) > tolerance_ms + 1e-6
 
     return sorted((p for each in comparisons for p in each.pairs if differs(p)), key=lambda pair: pair.span)

@@ -29,6 +29,8 @@ from myomark.review.work import Work
 
 LEAST_BURSTS = 6
 PATIENCE_S = 60.0
+_CLEARLY = 0.05
+"""The share by which the held-out error must fall for the new values to be offered."""
 _CACHE_BYTES = 200 << 20
 
 
@@ -56,7 +58,7 @@ class Fit:
 
     @property
     def better(self) -> bool:
-        return self.after.overall < self.before.overall
+        return self.after.overall < (1 - _CLEARLY) * self.before.overall
 
     def applied_to(self, settings: Settings) -> Settings:
         values = {**self.given, **{change.parameter.name: change.after for change in self.changes}}

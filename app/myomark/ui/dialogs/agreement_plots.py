@@ -15,7 +15,7 @@ from myomark.ui import theme
 from myomark.ui.dialogs.analysis_plots import PlotPane
 from myomark.ui.tasks import Task
 
-_MOST_POINTS = 5000
+_MOST_POINTS = 2000
 _LEAST_MARGIN_S = 0.1
 _SETTLING_S = 2.0
 """Read on each side of the trace, for the filters to settle in."""
@@ -50,8 +50,8 @@ class BlandAltmanPlot(PlotPane):
         brush, shown = theme.colour(colours.series[0], 170), np.arange(len(means))
         if len(shown) > _MOST_POINTS:  # Points that would be drawn over each other are drawn once.
             places = np.column_stack((means, found.differences_ms))
-            cells = np.round(100 * (places - places.min(axis=0)) / np.maximum(np.ptp(places, axis=0), 1e-9))
-            shown = np.unique(cells @ (101, 1), return_index=True)[1]
+            cells = np.round(60 * (places - places.min(axis=0)) / np.maximum(np.ptp(places, axis=0), 1e-9))
+            shown = np.unique(cells @ (61, 1), return_index=True)[1]
         self.points = pg.ScatterPlotItem(
             means[shown], found.differences_ms[shown], data=shown, pen=None, brush=brush, size=8
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 from typing import Any
 
 import pyqtgraph as pg
@@ -41,6 +42,19 @@ class ColourBar(pg.ColorBarItem):  # type: ignore[misc]
     def __init__(self, plot: Any, image: Any) -> None:
         super().__init__(values=(0, 1), width=12, interactive=False, colorMapMenu=False)
         self.setImageItem(image, insert_in=plot.getPlotItem())
+
+    def set_range(self, low: float, high: float, log: bool = False) -> None:
+        """With ``log``, the image holds logarithms to base 10, and the bar is labelled in plain values."""
+        ticks = None
+        if log:
+            low, high = math.log10(low), math.log10(high)
+            steps = (1, 2, 5) if high - low < 4 else (1,)
+            values = [
+                step * 10.0**power for power in range(math.floor(low), math.ceil(high) + 1) for step in steps
+            ]
+            ticks = [[(math.log10(value), f"{value:g}") for value in values]]
+        self.axis.setTicks(ticks)
+        self.setLevels((low, high))
 
     def restyle(self, full: str, title: str) -> None:
         colours = theme.current()

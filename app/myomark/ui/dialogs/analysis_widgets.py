@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
@@ -23,8 +24,8 @@ from myomark.ui.widgets import named, plain_label
 
 Index = QModelIndex | QPersistentModelIndex
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
-_ROOT = QModelIndex()
-_ROWS_MEASURED = 30
+_ROOT, _DISPLAY = QModelIndex(), Qt.ItemDataRole.DisplayRole.value
+_ROWS_MEASURED, _ROWS_REMEMBERED = 30, 200
 
 
 class AnalysisDialog(QDialog):
@@ -46,7 +47,7 @@ class _Texts(QAbstractTableModel):
         super().__init__(parent)
         self.headings: Sequence[str] = ()
         self.items: Sequence[Any] = ()
-        self.cells: Callable[[Any], Sequence[str]] = tuple
+        self.cells: Callable[[int], Sequence[str]] = lambda _: ()
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.items)
@@ -54,12 +55,11 @@ class _Texts(QAbstractTableModel):
     def columnCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.headings)
 
-    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        shown = role == Qt.ItemDataRole.DisplayRole
-        return self.cells(self.items[index.row()])[index.column()] if shown else None
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        return self.cells(index.row())[index.column()] if role == _DISPLAY else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        shown = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
+        shown = role == _DISPLAY and orientation == Qt.Orientation.Horizontal
         return self.headings[section] if shown else None
 
 
@@ -107,7 +107,8 @@ class TextTable(QTableView):
         resize = headings != self._texts.headings or not self._texts.items or len(items) <= _ROWS_MEASURED
         scrolled, self._filling = self.verticalScrollBar().value(), True
         self._texts.beginResetModel()
-        self._texts.headings, self._texts.items, self._texts.cells = headings, items, cells
+        self._texts.headings, self._texts.items = headings, items
+        self._texts.cells = lru_cache(_ROWS_REMEMBERED)(lambda at: cells(items[at]))
         self._texts.endResetModel()
         self.verticalScrollBar().setValue(scrolled)
         self.setCurrentIndex(self._texts.index(min(row, len(items) - 1), 0))

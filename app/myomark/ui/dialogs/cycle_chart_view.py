@@ -29,7 +29,7 @@ class CyclePicture(PlotPane):
         self._title = self._axis = ""
         self._pixels = pg.ImageItem(axisOrder="row-major")
         self._bar = ColourBar(self.plot, self._pixels)
-        self._bar.setLevels((0, 100))
+        self._bar.set_range(0, 100)
         self.plot.invertY(True)
         self.plot.getAxis("bottom").setTicks([[(at, str(at)) for at in range(0, 101, 10)]])
         self.plot.getAxis("left").setStyle(tickLength=0, hideOverlappingLabels=False)
@@ -51,14 +51,15 @@ class CyclePicture(PlotPane):
         )
         # A row keeps a modest height however few there are, and the landmarks' names get room above.
         self.plot.setRange(
-            xRange=(0, 100), yRange=(-0.05 * max(len(muscles), 4), max(len(muscles), 4)), padding=0
+            xRange=(-1.5, 102), yRange=(-0.05 * max(len(muscles), 4), max(len(muscles), 4)), padding=0
         )
         if not (self._chart and muscles):
             return
-        for tenth in range(10, 101, 10):
+        for tenth in range(0, 101, 10):
             self.plot.addItem(pg.InfiniteLine(tenth, pen=pg.mkPen(colours.grid)))
         strips = np.full((len(muscles), _SLICES, BINS), np.nan)
         strips[:, _STRIP] = 100 * np.array([muscle.share_on for muscle in muscles])[:, None]
+        strips[strips == 0] = np.nan
         self._pixels.setImage(strips.reshape(-1, BINS), autoLevels=False, levels=(0, 100))
         self._pixels.setRect(QRectF(0, 0, 100, len(muscles)))
         self.plot.addItem(self._pixels)

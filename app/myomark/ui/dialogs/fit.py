@@ -58,7 +58,7 @@ class FitDialog(LearningDialog):
         if result.better:
             self._finish("Better values were found.", details, result.applied_to)
         elif result.changes:
-            why = "Other values suited the bursts searched on, but did no better on the test."
+            why = "Other values suited the bursts searched on, but were not clearly better on the test."
             self._finish("Nothing better was found.", f"{why}\n{details}")
         else:
             self._finish(

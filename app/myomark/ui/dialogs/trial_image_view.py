@@ -68,7 +68,9 @@ class TrialPicture(PlotPane):
             first, last = (1000 * time for time in image.span)
             self.plot.setLimits(xMin=first, xMax=last)
             self.plot.setXRange(first, last, padding=0)
-            self._bar.setLevels(image.levels)
+            is_log = image.quantity == "envelope"
+            self._values = np.log10(np.maximum(image.values, image.levels[0])) if is_log else image.values
+            self._bar.set_range(*image.levels, log=is_log)
         self.redraw()
 
     def show_rows(self, rows: Sequence[TrialRow], is_sorted: bool) -> None:
@@ -82,7 +84,7 @@ class TrialPicture(PlotPane):
         self._bar.restyle(colours.trace, self._title)
         if self.image and count and numbers.max() <= len(self.image.values):
             first, last = (1000 * time for time in self.image.span)
-            self.pixels.setImage(self.image.values[numbers - 1], autoLevels=False, levels=self.image.levels)
+            self.pixels.setImage(self._values[numbers - 1], levels=self._bar.levels())
             self.pixels.setRect(QRectF(first, 0, last - first, count))
         else:
             self.pixels.clear()
