@@ -8,8 +8,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from myomark.batch.jobs import FileJob, Outcome, failure, run_job
+from myomark.batch.jobs import FileJob, Outcome, run_job
 from myomark.batch.workers import CRASHED, HEARTBEAT_S, Outcomes, Run
+from myomark.export.results import failure
 from myomark.model.errors import MyomarkError
 from myomark.version import __version__
 

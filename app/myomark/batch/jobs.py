@@ -7,10 +7,10 @@ from pathlib import Path
 
 from myomark.batch.recipe import Recipe, channel_list
 from myomark.export.cells import Cell
-from myomark.export.results import Result, warnings_of
+from myomark.export.results import Result, failure
 from myomark.export.table import table_rows
 from myomark.formats.reading import open_recording
-from myomark.model.errors import DetectionError, MyomarkError
+from myomark.model.errors import DetectionError
 from myomark.model.progress import Progress, no_progress, part_of
 from myomark.model.recording import ImportChoices
 from myomark.review.detecting import detect_work, job_keys
@@ -45,14 +45,6 @@ def run_job(job: FileJob, progress: Progress = no_progress) -> Outcome:
     return Outcome(rows, tuple(result.warnings))
 
 
-def failure(path: Path, error: BaseException) -> str:
-    """One line that names the file and the cause."""
-    cause = " ".join(str(error).splitlines())
-    if not isinstance(error, MyomarkError):
-        cause = f"failed unexpectedly ({type(error).__name__}: {cause})."
-    return cause if cause.startswith(f"{path}:") else f"{path}: {cause}"
-
-
 def _detected(work: Work, progress: Progress) -> Result:
     if not work.emg:
         raise DetectionError(
@@ -62,4 +54,4 @@ def _detected(work: Work, progress: Progress) -> Result:
     findings = detect_work(work, progress)
     if len(findings.refused) == len(job_keys(work)):
         raise DetectionError(next(iter(findings.refused.values())))
-    return Result(work.source.path.name, work, results(work, findings.proposals), warnings_of(work, findings))
+    return Result(work.source.path.name, work, results(work, findings.proposals), findings)

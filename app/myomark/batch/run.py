@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import TextIO
 
@@ -19,7 +20,8 @@ from myomark.export.results import names_of
 from myomark.export.staging import Staging, check_targets
 from myomark.export.table import COLUMNS
 from myomark.export.table_files import Rows, write_csv, write_xlsx
-from myomark.model.errors import ReadError
+from myomark.files.atomic import cause_of
+from myomark.model.errors import ReadError, WriteError
 from myomark.model.progress import Progress, no_progress
 from myomark.model.recording import ImportChoices
 from myomark.version import __version__
@@ -81,7 +83,7 @@ def _try_writing(output: Path) -> None:
     with Staging() as staging:
         with staging.file(output):
             pass
-        staging.drop_after(0)
+        staging.drop()
 
 
 def _finish(batch: Batch, entries: dict[Path, Path], progress: Progress) -> Iterator[Finished]:
@@ -120,12 +122,22 @@ def _rows(entries: Sequence[tuple[str, Path]], progress: Progress) -> Iterator[l
 
 def _write(output: Path | TextIO, rows: Rows, decimal_comma: bool) -> None:
     if not isinstance(output, Path):
-        write_rows(output, [list(COLUMNS)], decimal_comma)
-        write_rows(output, rows, decimal_comma)
-        output.flush()
+        try:
+            write_rows(output, chain([list(COLUMNS)], rows), decimal_comma)
+            output.flush()
+        except BrokenPipeError:  # A reader such as `head` has had enough, which is no failure.
+            _discard(output)
+        except OSError as error:
+            _discard(output)
+            raise WriteError(f"The table can't be written, because {cause_of(error)}.") from error
         return
     with Staging() as staging, staging.file(output) as scratch:
         if output.suffix.lower() == ".xlsx":
             write_xlsx(scratch, rows)
         else:
             write_csv(scratch, rows, decimal_comma)
+
+
+def _discard(output: TextIO) -> None:
+    """So that what is left in its buffer doesn't fail again when Python exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), output.fileno())

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from myomark.model.errors import MyomarkError
 from myomark.model.progress import Progress, no_progress
 from myomark.review import pending
 from myomark.review.detecting import Findings, detect_work
@@ -21,8 +22,17 @@ class Result:
     work: Work
     marks: Sequence[Mark]
     """In order of time."""
-    warnings: Sequence[str] = ()
-    """About the file and its signals."""
+    findings: Findings | None = None
+    """If the detector was run for it."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """About the file and its signals."""
+        each = self.findings.warnings.items() if self.findings else ()
+        return [
+            *self.work.notices,
+            *(f"{self.work.name(key)}: {text}" for key, texts in each for text in texts),
+        ]
 
 
 def result_of(
@@ -38,16 +48,17 @@ def result_of(
     """
     if detections is None:
         detections = not pending.results(work) and not work.document.view.blind
-    findings = Findings()
-    if detections:
-        findings = detect_work(work, progress) if proposals is None else Findings(proposals)
-    marks = pending.results(work, findings.proposals)
-    return Result(name or work.source.path.name, work, marks, warnings_of(work, findings))
+    findings = detect_work(work, progress) if detections and proposals is None else None
+    marks = pending.results(work, findings.proposals if findings else proposals if detections else None)
+    return Result(name or work.source.path.name, work, marks, findings)
 
 
-def warnings_of(work: Work, findings: Findings) -> list[str]:
-    of_channels = (f"{work.name(key)}: {text}" for key, texts in findings.warnings.items() for text in texts)
-    return [*work.notices, *of_channels]
+def failure(path: Path, error: BaseException) -> str:
+    """One line that names the file and the cause."""
+    cause = " ".join(str(error).splitlines())
+    if not isinstance(error, MyomarkError):
+        cause = f"failed unexpectedly ({type(error).__name__}: {cause})."
+    return cause if cause.startswith(f"{path}:") else f"{path}: {cause}"
 
 
 def names_of(paths: Sequence[Path]) -> list[str]:

@@ -75,13 +75,10 @@ class Staging:
             if kind is None:
                 self._commit()
         finally:
-            self.drop_after(0)
+            self.drop()
             for folder in reversed(self._made):
                 with suppress(OSError):
                     folder.rmdir()  # Goes only if nothing came to be in it.
-
-    def __len__(self) -> int:
-        return len(self._scratches)
 
     @property
     def targets(self) -> list[Path]:
@@ -102,12 +99,12 @@ class Staging:
         """For a file of an earlier export, which goes unless this one writes it anew."""
         self._scratches.setdefault(target, None)
 
-    def drop_after(self, count: int) -> None:
-        """Forgets all but the first ``count`` files."""
-        for target in list(self._scratches)[count:]:
-            if scratch := self._scratches.pop(target):
-                with suppress(OSError):
-                    scratch.unlink()
+    def drop(self) -> None:
+        """Forgets what has been written so far."""
+        for scratch in filter(None, self._scratches.values()):
+            with suppress(OSError):
+                scratch.unlink()
+        self._scratches.clear()
 
     def _make(self, folder: Path) -> None:
         if folder.is_file():
@@ -124,7 +121,9 @@ class Staging:
             for target, scratch in self._scratches.items():
                 real = target.resolve()
                 with write_errors(target):
-                    if real.is_file() and len(self) > 1:  # Kept until all are in place, to be put back.
+                    if (
+                        real.is_file() and len(self._scratches) > 1
+                    ):  # Kept until all are in place, to be put back.
                         earlier.append(real.rename(_scratch_for(real)))
                         moves.append((real, earlier[-1]))
                     if scratch:

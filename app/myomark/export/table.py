@@ -51,12 +51,15 @@ COLUMNS = {
     "filters": "The filters under the amplitudes and frequencies, as NAME=VALUE.",
     "version": "The version of Myomark that proposed the burst, or else that wrote the table.",
 }
+TEXT_COLUMNS = (
+    *("recording", "channel", "label", "source", "rater", "note", "unit", "trial_label", "trial_state"),
+    *("exclusion_reason", "detector", "parameters", "filters", "version"),
+)
 
 
 def table_rows(result: Result, progress: Progress = no_progress) -> Iterator[list[Cell]]:
     for index, mark in enumerate(result.marks):
-        if index % 64 == 0:
-            progress(index / len(result.marks))
+        progress(index / len(result.marks))
         cells = {"recording": result.name} | _cells(result.work, mark)
         yield [cells.get(column) for column in COLUMNS]
 

@@ -1,0 +1,71 @@
+"""What ``export`` and ``report`` share: whose work is taken, and running the export."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from myomark.batch.recipe import Recipe
+from myomark.cli.running import confirm_replacing, progress_bar, say
+from myomark.export.results import Result, result_of
+from myomark.export.run import Export, Load, files_replaced, run_export
+from myomark.model.errors import MyomarkError
+from myomark.model.progress import Progress, part_of
+from myomark.model.recording import ImportChoices
+from myomark.review.store import default_rater, raters_of
+from myomark.review.work import open_work
+
+Rater = Annotated[
+    str | None,
+    typer.Option(
+        "--rater", metavar="NAME", help="Whose annotations. Default: the only rater's, or else yours."
+    ),
+]
+Detections = Annotated[
+    bool | None,
+    typer.Option(
+        "--detections/--no-detections",
+        help="Add the unreviewed detections. Default: only for recordings that have no annotations.",
+        show_default=False,
+    ),
+]
+Patient = Annotated[bool, typer.Option("--patient", help="Include the patient details of the recording.")]
+
+
+def choose_rater(paths: Sequence[Path], given: str | None) -> str:
+    """One rater for all the recordings, so that an export never mixes two unasked."""
+    raters, login = sorted({rater for path in paths for rater in raters_of(path)}), default_rater()
+    if not raters or (given or login) in raters:
+        return given or login
+    if given is not None:
+        raise MyomarkError(f"There is no stored work by {given}. There is by {', '.join(raters)}.")
+    if len(raters) > 1:
+        raise MyomarkError(f"There is stored work by {', '.join(raters)}. Choose one with --rater.")
+    return raters[0]
+
+
+def loader(rater: str, recipe: Recipe, choices: ImportChoices, detections: bool | None) -> Load:
+    """The rater's stored work, or else new work. The recipe overrides its settings, in memory only."""
+
+    def load(path: Path, name: str, progress: Progress) -> Result:
+        work = recipe.apply(open_work(path, rater, choices, None, part_of(progress, 0, 2)))
+        return result_of(work, name, detections, None, part_of(progress, 1, 2))
+
+    return load
+
+
+def run_and_tell(export: Export, overwrite: bool) -> int:
+    """Returns the exit status."""
+    confirm_replacing(files_replaced(export), overwrite)
+    with progress_bar("Exporting") as progress:
+        summary = run_export(export, progress)
+    for note in summary.notes:
+        say(f"warning: {note}")
+    for failure in summary.failures:
+        say(failure)
+    if summary.files:
+        print(summary.describe(export.output))
+    return int(bool(summary.failures))

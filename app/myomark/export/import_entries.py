@@ -1,0 +1,197 @@
+"""What each format of marks says, in the one form that importing then places on a recording."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from myomark.export.cells import unguarded
+from myomark.export.import_rows import Column, Rows, is_number, number
+from myomark.export.methods import methods_path
+from myomark.export.names import GAP, ON_CHANNEL, PADDING
+from myomark.formats.reading import open_recording
+from myomark.formats.source import Unreadable
+from myomark.model.errors import ReadError
+from myomark.model.recording import Event
+from myomark.review.work import ALL_CHANNELS, Work
+
+_MYONSET_EDGES = {"onset": "onset", "offset": "offset", "4": "onset", "5": "offset"}
+"""myonset's example files number them."""
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    onset: float
+    offset: float
+    label: str = ""
+    channel: str | None = None
+    """A name, however the format spells it."""
+    note: str = ""
+    delay_s: float | None = None
+    """What was taken off these times, if the file says. Else it is the channel's present delay."""
+
+
+@dataclass(frozen=True)
+class _Row:
+    line: int
+    cells: list[str]
+    columns: dict[str, Column]
+
+    def text(self, meaning: str) -> str:
+        column = self.columns.get(meaning)
+        return self.cells[column.at].strip() if column and column.at < len(self.cells) else ""
+
+    def value(self, meaning: str) -> float | None:
+        try:
+            value = number(self.text(meaning))
+        except ValueError:
+            raise Unreadable(
+                f"line {self.line} has {self.text(meaning)[:40]!r} for the {meaning}, which is no number"
+            ) from None
+        return None if value is None else value * self.columns[meaning].to_seconds
+
+    def span(self) -> tuple[float, float]:
+        onset, offset = self.value("onset"), self.value("offset")
+        if onset is None:
+            raise Unreadable(f"line {self.line} has no onset")
+        offset = onset + (self.value("duration") or 0) if offset is None else offset
+        if offset < onset:
+            raise Unreadable(f"line {self.line} ends at {offset:g} s, before it starts at {onset:g} s")
+        return onset, offset
+
+
+def table_entries(table: Rows, path: Path, work: Work) -> list[Entry]:
+    if not table.columns:
+        return list(_headless(table))
+    rows = [_Row(line, cells, table.columns) for line, cells in table.lines]
+    rows = [row for row in rows if is_number(row.text("onset")) or not row.cells[0].lstrip().startswith("#")]
+    names = {column.name for column in table.columns.values()}
+    if {"code", "chan"} <= names:
+        return list(_myonset(rows, _myonset_channels(path, work), work))
+    entries, segments = [], set()
+    for row in _of_recording(rows, work):
+        if row.text("source").lower() == "rejected" or row.text("segment") in segments:
+            continue
+        if "source" in names and row.text("segment"):  # An index has a row for each channel of a segment.
+            segments.add(row.text("segment"))
+        label, channel, note = (unguarded(row.text(meaning)) for meaning in ("label", "channel", "note"))
+        if "trial_type" in names or "value" in names:
+            label, note = ("" if text == "n/a" else text for text in (label, note))
+        channels = (
+            [c.replace("{COLON}", ":") for c in channel.split(":")] if "ch_names" in names else [channel]
+        )
+        for name in channels:
+            on = None if name.lower() in ("", "n/a", ALL_CHANNELS.lower()) else name
+            entries.append(Entry(*row.span(), label, on, note, row.value("delay")))
+    return entries
+
+
+def _of_recording(rows: Sequence[_Row], work: Work) -> Sequence[_Row]:
+    """A study's table holds other recordings too. A table of one is taken whatever that was called."""
+    names = {unguarded(row.text("recording")) for row in rows}
+    if len(names) <= 1:
+        return rows
+    here = f"/{work.source.path.resolve().as_posix()}", f"/{work.source.path.absolute().as_posix()}"
+    own = max(
+        (name for name in names if any(path.endswith(f"/{name}") for path in here)), key=len, default=None
+    )
+    alike = [name for name in names if name.rpartition("/")[2] == work.source.path.name]
+    if own is None and len(alike) != 1:
+        raise Unreadable(
+            f"it is a table of {len(names)} recordings, and {work.source.path.name} is not clearly one of them"
+        )
+    return [row for row in rows if unguarded(row.text("recording")) == (own or alike[0])]
+
+
+def _headless(table: Rows) -> Iterator[Entry]:
+    """Audacity's labels, or a list of times. A second column of numbers holds the ends."""
+    # Audacity follows a label with a line that starts with a backslash if it has a range of frequencies.
+    lines = [(line, cells) for line, cells in table.lines if not cells[0].lstrip().startswith(("#", "\\"))]
+    first = next((at for at, (_, cells) in enumerate(lines) if is_number(cells[0])), len(lines))
+    if lines and (
+        first == len(lines) or any(sum(map(bool, cells)) > 1 for _, cells in lines[first - 1 : first])
+    ):
+        raise Unreadable("none of its columns is called onset, start or time")
+    lines = lines[first:]
+    spans = all(len(cells) > 1 and is_number(cells[1]) for _, cells in lines)
+    columns = {name: Column(at, name) for at, name in enumerate(("onset", "offset")[: 1 + spans])}
+    for line, cells in lines:
+        text = " ".join(cells[len(columns) :]).strip()
+        yield _with_channel(*_Row(line, cells, columns).span(), text)
+
+
+def _with_channel(onset: float, offset: float, text: str) -> Entry:
+    label, _, channel = text.partition(ON_CHANNEL)
+    return Entry(onset, offset, label.strip(), channel.strip() or None)
+
+
+def _myonset(rows: Sequence[_Row], names: Sequence[str], work: Work) -> Iterator[Entry]:
+    """Each offset ends the earliest open onset of its channel."""
+    rates = {channel.name: channel.rate for channel in work.recording.channels}
+    waiting: dict[str | None, deque[_Row]] = defaultdict(deque)
+    for row in sorted(rows, key=lambda row: row.span()[0]):
+        code, time = unguarded(row.text("label")), row.span()[0]
+        code, channel = f"{number(code):.15g}" if is_number(code) else code, _myonset_channel(row, names)
+        edge = _MYONSET_EDGES.get(code.lower()) if channel or not is_number(code) else None
+        if edge is None:
+            yield Entry(time, time, code)
+        elif edge == "onset":
+            waiting[channel].append(row)
+        elif not waiting[channel]:
+            raise Unreadable(f"line {row.line} is an offset with no onset before it")
+        else:
+            onset = waiting[channel].popleft().span()[0]
+            # myonset knows no delays. Where the time is simply the sample's, none was taken off.
+            plain = abs(time * rates.get(channel or "", 0) - (row.value("sample") or 0)) < 0.5
+            yield Entry(onset, time, "", channel, delay_s=0.0 if plain else None)
+    for channel, unended in waiting.items():
+        yield from (Entry(row.span()[0], row.span()[0], "onset", channel) for row in unended)
+
+
+def _myonset_channel(row: _Row, names: Sequence[str]) -> str | None:
+    if not is_number(row.text("channel")):
+        return row.text("channel") or None
+    index = int(row.value("channel") or 0)
+    if index >= len(names):
+        raise Unreadable(
+            f"line {row.line} is on channel {index}, counting from 0, but "
+            f"only {len(names)} EMG channels are shown"
+        )
+    return names[index] if index >= 0 else None
+
+
+def _myonset_channels(path: Path, work: Work) -> list[str]:
+    """What the channel numbers stand for: as the file beside our own export says, or the EMG shown."""
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        return [str(channel["name"]) for channel in json.loads(methods_path(path).read_bytes())["channels"]]
+    return [channel.name for channel in work.emg]
+
+
+def edf_entries(path: Path, work: Work) -> list[Entry]:
+    """Less the padding, and less the events that another recording only shares with this one."""
+    own = {_identity(event) for event in work.source.events}
+    events = _edf_events(path)
+    new = [event for event in events if _identity(event) not in own]
+    itself = path.samefile(work.source.path) if work.source.path.exists() else False
+    entries = (_with_channel(e.time, e.time + e.duration, e.label) for e in (events if itself else new))
+    return [entry for entry in entries if entry.label not in (PADDING, GAP)]
+
+
+def _identity(event: Event) -> tuple[float, float, str]:
+    return round(event.time, 6), round(event.duration, 6), event.label
+
+
+def _edf_events(path: Path) -> Sequence[Event]:
+    try:
+        return open_recording(path).events
+    except ReadError as error:
+        import edfio
+
+        with suppress(Exception):  # It may hold annotations alone, and so be no recording.
+            if not (edf := edfio.read_edf(path)).signals:
+                return [Event(note.onset, note.duration or 0.0, note.text) for note in edf.annotations]
+        raise error

@@ -1,0 +1,163 @@
+"""The rows of a file of marks, in any encoding, separator and decimal mark, or a workbook."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from myomark.formats import limits
+from myomark.formats.source import Unreadable
+
+Line = tuple[int, list[str]]
+"""A row's number in the file, from 1, and its cells."""
+
+_HEADER_WITHIN = 40
+_SEPARATORS = "\t;,| "
+_ALIASES = {
+    "onset": ("onset", "start", "begin", "time", "times", "onset_time", "start_time", "onsets"),
+    "offset": ("offset", "end", "stop", "offset_time", "end_time"),
+    "duration": ("duration",),
+    "label": ("label", "trial_type", "description", "text", "event", "code", "value", "type", "name"),
+    "channel": ("channel", "ch_names", "chan", "muscle"),
+    **{name: (name,) for name in ("recording", "note", "delay", "sample", "source", "segment", "rater")},
+}
+_UNIT = re.compile(r"(.+)_(s|sec|seconds|ms)")
+_MISSING = ("", "n/a", "na", "nan", "null", "none")
+
+
+@dataclass(frozen=True)
+class Column:
+    at: int
+    name: str
+    """As in the header, in lower case."""
+    to_seconds: float = 1.0
+
+
+@dataclass(frozen=True)
+class Rows:
+    columns: dict[str, Column]
+    """By their meaning. None if the file has no header."""
+    lines: list[Line]
+
+
+def text_rows(content: bytes) -> Rows:
+    text = _decoded(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+    if "\0" in text:
+        raise Unreadable("it is not a file of marks or events that Myomark knows")
+    text = re.sub(r"\Asep=.\n", "\n", text)
+    found = {
+        separator: _header(islice(_lines(text[:100_000], separator), _HEADER_WITHIN))
+        for separator in _SEPARATORS
+    }
+    separator = max(found, key=lambda separator: len(found[separator][1]))
+    if found[separator][1]:
+        return _below_header(_limited(_lines(text, separator)))
+    data = [line.strip() for line in text.split("\n") if re.match(r'\s*"?[-+.\d]', line)]
+    # Alone on its line, 1,5 is one time and not two.
+    single = all(re.fullmatch(r"[-+]?\d*,?\d+", line) for line in data)
+    separator = next(
+        (s for s in _SEPARATORS if not single and data and all(s in line for line in data)), "\t"
+    )
+    if separator == "," and all(re.match(r"[-+]?\d+,\d+ ", line) for line in data):
+        separator = " "
+    # Audacity quotes nothing, so a quotation mark in a label is part of it.
+    quoted = separator != "\t" or any(line.startswith('"') for line in data)
+    return Rows({}, _limited(_lines(text, separator, csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE)))
+
+
+def workbook_rows(content: bytes) -> Rows:
+    """The first sheet that has a header, and those that continue it; or else the first sheet."""
+    from python_calamine import CalamineWorkbook
+
+    book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), []
+    for name in book.sheet_names:
+        rows = (
+            [str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell) for cell in row]
+            for row in book.get_sheet_by_name(name).iter_rows()
+        )
+        sheets.append(_below_header(_limited(line for line in enumerate(rows, 1) if any(line[1]))))
+    tables = [sheet for sheet in sheets if len(sheet.columns) > 1] or sheets[:1]
+    return Rows(
+        tables[0].columns, [line for t in tables if t.columns == tables[0].columns for line in t.lines]
+    )
+
+
+def number(text: str) -> float | None:
+    """With either decimal mark. ``None`` if the cell is empty. Raises ``ValueError``."""
+    plain = re.sub(r"[\s'’]", "", text).replace("−", "-")
+    if plain.lower() in _MISSING:
+        return None
+    thousands = "," if plain.rfind(".") > plain.rfind(",") else "."
+    value = float(plain.replace(thousands, "").replace(",", "."))
+    if not math.isfinite(value) or "_" in plain:
+        raise ValueError(text)
+    return value
+
+
+def is_number(text: str) -> bool:
+    try:
+        return number(text) is not None
+    except ValueError:
+        return False
+
+
+def _decoded(content: bytes) -> str:
+    for mark, encoding in ((codecs.BOM_UTF32_LE, "utf-32"), (b"\xff\xfe", "utf-16"), (b"\xfe\xff", "utf-16")):
+        if content.startswith(mark):
+            return content.decode(encoding)
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", "replace")
+
+
+def _lines(text: str, separator: str, quoting: int = csv.QUOTE_MINIMAL) -> Iterator[Line]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, quoting=quoting)  # type: ignore[arg-type]
+    return ((reader.line_num, cells) for cells in reader if any(map(str.strip, cells)))
+
+
+def _limited(lines: Iterator[Line]) -> list[Line]:
+    most = list(islice(lines, 2 * limits.EVENTS + 1))
+    limits.at_most(len(most), 2 * limits.EVENTS, "rows or more")
+    return most
+
+
+def _below_header(lines: list[Line]) -> Rows:
+    at, columns = _header(iter(lines[:_HEADER_WITHIN]))
+    if not columns:
+        return Rows({}, lines)
+    header = lines[at][1]
+    for row, cells in lines[at + 1 :]:
+        if any(map(str.strip, cells[len(header) :])):
+            raise Unreadable(f"line {row} has more cells than the header")
+    return Rows(columns, [line for line in lines[at + 1 :] if line[1] != header])
+
+
+def _header(lines: Iterator[Line]) -> tuple[int, dict[str, Column]]:
+    """The row that names the most columns, of those that name a time and come before the numbers."""
+    best: tuple[int, dict[str, Column]] = 0, {}
+    for at, (_, cells) in enumerate(lines):
+        if is_number(cells[0]) and not best[1]:
+            break
+        columns = {} if any(map(is_number, cells)) else _columns(cells)
+        if "onset" in columns and len(columns) > len(best[1]):
+            best = at, columns
+    return best
+
+
+def _columns(cells: Sequence[str]) -> dict[str, Column]:
+    named: dict[str, Column] = {}
+    for at, cell in enumerate(cells):
+        name = "_".join(re.findall(r"[^\W_]+", cell.lower()))
+        name, unit = match.groups() if (match := _UNIT.fullmatch(name)) else (name, "s")
+        named.setdefault(name, Column(at, name, 1e-3 if unit == "ms" else 1.0))
+    found = {
+        meaning: next((named[a] for a in names if a in named), None) for meaning, names in _ALIASES.items()
+    }
+    return {meaning: column for meaning, column in found.items() if column}
