@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import codecs
 import os
 import re
 from pathlib import Path
 
 from myomark.formats.registry import formats
+from myomark.formats.tables.table import holds_marks
 
 _NEVER = re.compile(
     r"^[.~]|\.myomark\.json|^(read_?me|licen[cs]e|changes|changelog|participants\.tsv|sha\d+sums)\b"
-    r"|_(events|channels|electrodes|scans|sessions|annotations)\.tsv(\.gz)?$",
+    r"|_(events|channels|electrodes|scans|sessions|annotations)\.tsv(\.gz)?$|-events\.txt$",
     re.IGNORECASE,
 )
-_HEADERS = (".hea", ".vhdr")
 
 
 def extensions() -> list[str]:
@@ -31,17 +32,14 @@ def file_filter() -> str:
 def find_recordings(folder: Path) -> list[Path]:
     """One path for each recording in ``folder`` and below, with trial 2 before trial 10."""
     known, found = tuple(extensions()), []
+    companions = {format.extensions[0]: format.companions for format in formats()}
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith(".") and name != "__MACOSX"]
         paths = [
             Path(parent, name) for name in names if name.lower().endswith(known) and not _NEVER.search(name)
         ]
-        headed = {path.stem for path in paths if path.suffix.lower() in _HEADERS}
-        found += [
-            p
-            for p in paths
-            if not (p.suffix.lower() in (".dat", ".mat") and p.stem in headed) and not _is_results(p)
-        ]
+        owned = {(path.stem, suffix) for path in paths for suffix in companions.get(path.suffix.lower(), ())}
+        found += [p for p in paths if (p.stem, p.suffix.lower()) not in owned and not _is_results(p)]
     return sorted(found, key=lambda path: [_natural(part) for part in path.relative_to(folder).parts])
 
 
@@ -50,7 +48,7 @@ def _is_results(path: Path) -> bool:
         return False
     try:
         with path.open("rb") as file:
-            return bool(re.match(rb"(\xef\xbb\xbf)?recording.channel.onset_s", file.read(64)))
+            return holds_marks(file.read(200).removeprefix(codecs.BOM_UTF8).decode("latin-1"))
     except OSError:
         return False
 

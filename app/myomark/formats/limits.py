@@ -10,7 +10,15 @@ SAMPLES = 2_000_000_000
 SAMPLES_IN_MEMORY = 500_000_000
 """Over all channels, for the formats that are not read by range."""
 EVENTS = 1_000_000
-LINE_BYTES = 64_000_000
+LINE_BYTES = 32_000_000
+TEXT_LINES = 100_000
+"""Lines of a text that are not rows of numbers."""
+BLOCKS = 5000
+"""Tables in one text."""
+CHILD_SECONDS, CHILD_SECONDS_PER_MB = 15, 2
+"""Processor time for a reader in a child process."""
+CHILD_BYTES, CHILD_BYTES_PER_BYTE = 1_500_000_000, 100
+"""Its memory."""
 RATE_HZ = (1e-4, 1e7)
 
 

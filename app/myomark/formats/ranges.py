@@ -7,6 +7,7 @@ that has gone gives an error, where a memory map would end the process.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myomark.model.errors import ReadError
+from myomark.model.recording import Channel
 
 Bytes = NDArray[np.uint8]
 
@@ -56,6 +58,17 @@ class Records:
             cause = error.strerror or error
             raise ReadError(f"{self.path}: can no longer be read ({cause}). Is its drive there?") from error
         return rows
+
+
+def interleaved(path: Path, start: int, dtype: str, count: int, length: int, rate: float) -> list[Channel]:
+    """Nameless channels from frames that hold one sample of each."""
+    width = int(dtype[2:])
+    frames = Records(path, start, count * width)
+
+    def read(index: int, first: int, stop: int) -> NDArray[Any]:
+        return decode(frames.field(index * width, width, first, stop), dtype)
+
+    return [Channel("", float(rate), "", length, partial(read, index)) for index in range(count)]
 
 
 def decode(raw: Bytes, dtype: str) -> NDArray[Any]:

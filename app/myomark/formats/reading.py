@@ -11,12 +11,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from myomark.formats import limits
+import numpy as np
+
+from myomark.formats import isolation, limits
+from myomark.formats.bids import with_sidecars
+from myomark.formats.parts import as_trials
 from myomark.formats.registry import formats
-from myomark.formats.source import HEAD_BYTES, Source, Unreadable
+from myomark.formats.source import HEAD_BYTES, Format, Outline, Source, Unreadable, listed
 from myomark.model.errors import ReadError
 from myomark.model.progress import Progress, no_progress
-from myomark.model.recording import Channel, ImportChoices, Recording
+from myomark.model.recording import TRIAL_ROW, Channel, ImportChoices, Recording
 
 NO_CHOICES = ImportChoices()
 
@@ -48,12 +52,54 @@ def read(
 def open_recording(
     path: Path, choices: ImportChoices = NO_CHOICES, progress: Progress = no_progress
 ) -> Recording:
-    with read_errors(path):
-        source = open_source(path, choices, progress)
-        format = next(format for format in formats() if format.recognises(source))
-        recording = _finished(format.read(source), choices)
+    recording = arranged(read_whole(path, choices, progress, Outline()), choices)
     progress(1.0)
     return recording
+
+
+def read_whole(path: Path, choices: ImportChoices, progress: Progress, outline: Outline) -> Recording:
+    """Every channel, before any are picked or joined as trials. ``outline`` is filled in on the way."""
+    with read_errors(path):
+        source, format = _identified(path, choices, progress, outline)
+        recording = isolation.read_in_child(source) if format.isolated else format.read(source)
+        return _checked(with_sidecars(source, recording), choices)
+
+
+def arranged(recording: Recording, choices: ImportChoices) -> Recording:
+    """With only the chosen channels, and those as trials of one if that was chosen."""
+    with read_errors(recording.path):
+        channels, events = list(recording.channels), recording.events
+        if choices.columns is not None:
+            channels = _chosen(channels, choices.columns)
+        if choices.matrix == "trials" and not any(
+            event.label == TRIAL_ROW and event.duration for event in events
+        ):
+            trials = as_trials(channels)
+            channels, events = trials.channels, tuple(trials.events) or events
+        return replace(recording, channels=tuple(channels), events=events)
+
+
+def serve() -> None:
+    """What the child process runs, for the formats that are read in one."""
+
+    def read_here(path: Path, choices: ImportChoices, outline: Outline) -> Recording:
+        with read_errors(path):
+            source, format = _identified(path, choices, no_progress, outline)
+            recording = format.read(source)
+            limits.at_most(sum(c.n_samples for c in recording.channels), limits.SAMPLES_IN_MEMORY, "values")
+            return recording
+
+    isolation.answer_parent(read_here)
+
+
+def _identified(
+    path: Path, choices: ImportChoices, progress: Progress, outline: Outline
+) -> tuple[Source, Format]:
+    """A file of samples or markers stands for the header that it belongs with."""
+    headers = [path.with_suffix(f.extensions[0]) for f in formats() if path.suffix.lower() in f.companions]
+    path = next((header for header in headers if header.is_file()), path)
+    source = replace(open_source(path, choices, progress), outline=outline)
+    return source, next(format for format in formats() if format.recognises(source))
 
 
 def open_source(path: Path, choices: ImportChoices, progress: Progress) -> Source:
@@ -72,7 +118,8 @@ def open_source(path: Path, choices: ImportChoices, progress: Progress) -> Sourc
 def read_errors(path: Path) -> Iterator[None]:
     """Lets only ``ReadError`` out. Libraries raise anything at all for a damaged file."""
     try:
-        yield
+        with np.errstate(all="ignore"):
+            yield
     except ReadError:
         raise
     except Exception as error:
@@ -94,7 +141,7 @@ def _cause(error: Exception, path: Path) -> str:
     return f"it is damaged or cut off ({' '.join(str(error).split())[:200] or type(error).__name__})"
 
 
-def _finished(recording: Recording, choices: ImportChoices) -> Recording:
+def _checked(recording: Recording, choices: ImportChoices) -> Recording:
     channels = _named([channel for channel in recording.channels if channel.n_samples])
     if not channels:
         raise Unreadable("it holds no samples")
@@ -110,8 +157,7 @@ def _finished(recording: Recording, choices: ImportChoices) -> Recording:
         warnings += (f"The file's own rate of {own:g} Hz was used, not the {choices.rate:g} Hz given.",)
     events = [event for event in recording.events if math.isfinite(event.time + event.duration)]
     events.sort(key=lambda event: event.time)
-    chosen = _chosen(channels, choices.columns) if choices.columns else channels
-    return replace(recording, channels=tuple(chosen), events=tuple(events), warnings=warnings)
+    return replace(recording, channels=tuple(channels), events=tuple(events), warnings=warnings)
 
 
 def _named(channels: Sequence[Channel]) -> list[Channel]:
@@ -135,8 +181,9 @@ def _one_line(text: str) -> str:
 
 def _chosen(channels: list[Channel], names: Sequence[str]) -> list[Channel]:
     known = [channel.name for channel in channels]
+    if not names:
+        raise Unreadable("no channel was chosen")
     for name in names:
         if name not in known:
-            listed = ", ".join(known[:20]) + (", ..." if len(known) > 20 else "")
-            raise Unreadable(f"it has no channel named {name!r} (it has {listed})")
+            raise Unreadable(f"it has no channel named {name!r} (it has {listed(known)})")
     return [channel for channel in channels if channel.name in names]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,10 +11,26 @@ from myomark.model.progress import Progress
 from myomark.model.recording import Channel, Event, ImportChoices, Recording
 
 HEAD_BYTES = 1 << 16
+_MOST_WARNINGS = 20
 
 
 class Unreadable(Exception):
     """Why a file can't be read, in words that follow "can't be read, because"."""
+
+
+@dataclass
+class Outline:
+    """What a reader has seen, even if it then fails: enough to ask the user the right questions."""
+
+    open_to: list[str] = field(default_factory=list)
+    """The fields of ``ImportChoices`` that make a difference to this file."""
+    sheets: list[str] = field(default_factory=list)
+    headings: list[str] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+    """The first few, under ``headings``."""
+
+    def offer(self, *choices: str) -> None:
+        self.open_to += [choice for choice in choices if choice not in self.open_to]
 
 
 @dataclass(frozen=True)
@@ -27,17 +43,29 @@ class Source:
     """Its first ``HEAD_BYTES``."""
     choices: ImportChoices
     progress: Progress
+    outline: Outline = field(default_factory=Outline)
     warnings: list[str] = field(default_factory=list)
 
     def warn(self, warning: str) -> None:
-        if warning not in self.warnings:
+        if warning not in self.warnings and len(self.warnings) < _MOST_WARNINGS:
             self.warnings.append(warning)
 
     def given_rate(self, why: str = "the file gives no sampling rate") -> float:
         """The rate for samples that have none in the file."""
+        self.outline.offer("rate")
         if self.choices.rate is None:
             raise RateNeeded(f"{self.path}: {why}. Give the rate in Hz (--rate on the command line).")
         return self.choices.rate
+
+    def chosen_sheets(self, names: list[str], what: str) -> list[str]:
+        """The sheet or variable that the user chose, with any inside it; or else all of them."""
+        self.outline.sheets = names
+        if (wanted := self.choices.sheet) is None:
+            return names
+        inside = tuple(wanted + mark for mark in ".{")
+        if chosen := [name for name in names if name == wanted] or [n for n in names if n.startswith(inside)]:
+            return chosen
+        raise Unreadable(f"it has no {what} named {wanted!r} (it has {listed(names)})")
 
     def recording(
         self,
@@ -60,5 +88,19 @@ class Format:
     read: Callable[[Source], Recording]
     order: int = 0
     """Formats with a weak signature, or none, are asked later."""
-    native: bool = False
-    """Compiled code parses the file, so it is read in a child process, where a crash does no harm."""
+    isolated: bool = False
+    """A library parses the file, so it is read in a child process, where a crash or a runaway does no harm."""
+    companions: tuple[str, ...] = ()
+    """The extensions of the files that belong with a header of the same name."""
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def text_of(raw: bytes) -> str:
+    """A field of a binary header. Old programs write Windows' Western code page, and new ones UTF-8."""
+    try:
+        return raw.decode().strip(" \0")
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", "replace").strip(" \0")

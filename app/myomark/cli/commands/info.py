@@ -10,17 +10,25 @@ from typing import Annotated, Any
 import typer
 
 from myomark.cli.reading import with_import_choices
+from myomark.formats.isolation import CHILD_FLAG
 from myomark.formats.kinds import classify
-from myomark.formats.reading import open_recording
+from myomark.formats.reading import open_recording, serve
 from myomark.model.recording import ImportChoices, Recording
 
 _LABELS_SHOWN = 20
+
+
+def _serve(asked: bool) -> None:
+    if asked:
+        serve()
+        raise typer.Exit
 
 
 @with_import_choices
 def command(
     file: Annotated[Path, typer.Argument(help="A recording.", metavar="FILE")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every event.")] = False,
+    child: Annotated[bool, typer.Option(CHILD_FLAG, hidden=True, is_eager=True, callback=_serve)] = False,
     *,
     choices: ImportChoices,
 ) -> None:

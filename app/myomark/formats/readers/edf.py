@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -17,10 +17,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myomark.formats import limits
+from myomark.formats.gaps import UNBROKEN, Runs
 from myomark.formats.ranges import Records, decode
-from myomark.formats.source import Format, Source, Unreadable
+from myomark.formats.source import Format, Source, Unreadable, text_of
 from myomark.formats.triggers import code_changes
-from myomark.model.recording import Channel, Event, Recording, Samples
+from myomark.model.recording import Channel, Event, Kind, Recording, Samples
 
 _BLOCK = 256
 _FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8)
@@ -60,23 +61,16 @@ class _Data:
             yield first, min(first + step, self.count)
 
 
-def _text(raw: bytes) -> str:
-    try:
-        return raw.decode().strip(" \0")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", "replace").strip(" \0")
-
-
 def _number(raw: bytes) -> float:
     try:
-        return float(_text(raw).replace(",", "."))
+        return float(text_of(raw).replace(",", "."))
     except ValueError:
         return math.nan
 
 
 def _whole(raw: bytes, what: str) -> int:
     if not (number := _number(raw)).is_integer() or number < 0:
-        raise Unreadable(f"its header is damaged: {what} is {_text(raw)!r}")
+        raise Unreadable(f"its header is damaged: {what} is {text_of(raw)!r}")
     return int(number)
 
 
@@ -90,7 +84,7 @@ def _signals(source: Source, width: int) -> list[_Signal]:
         fields = [[file.read(size) for _ in range(count)] for size in _FIELD_WIDTHS]
     signals, offset = [], 0
     for label, _, unit, *extremes, _, samples in zip(*fields, strict=True):
-        name, per_record = _text(label), _whole(samples, "a signal's length")
+        name, per_record = text_of(label), _whole(samples, "a signal's length")
         low, high, digital_low, digital_high = map(_number, extremes)
         gain = (high - low) / (digital_high - digital_low) if digital_high != digital_low else 0.0
         zero = low - gain * digital_low
@@ -98,7 +92,7 @@ def _signals(source: Source, width: int) -> list[_Signal]:
             gain, zero, unit = 1.0, 0.0, b""
             if name not in _ANNOTATIONS:
                 source.warn(f"{name} has no valid calibration, so its values are raw counts.")
-        signals.append(_Signal(name, _text(unit), gain, zero, per_record, offset))
+        signals.append(_Signal(name, text_of(unit), gain, zero, per_record, offset))
         offset += per_record * width
     return signals
 
@@ -134,46 +128,28 @@ def _annotations(source: Source, data: _Data, signals: list[_Signal]) -> tuple[l
                     starts[first + row] = float(lists[0][0])
                 for onset, duration, texts in lists:
                     seconds = float(b"0" + duration)
-                    events += [Event(float(onset), seconds, _text(t)) for t in texts.split(b"\x14") if t]
+                    events += [Event(float(onset), seconds, text_of(t)) for t in texts.split(b"\x14") if t]
                 limits.at_most(len(events), limits.EVENTS, "annotations")
     return events, starts
 
 
-def _places(starts: Samples, rate: float, per_record: int) -> NDArray[np.int64]:
-    """The sample at which each record begins. Records never overlap, however their times were rounded."""
-    limits.at_most(starts.max() * rate, limits.SAMPLES, "samples in a channel")
-    packed = np.arange(len(starts), dtype=np.int64) * per_record
-    return packed + np.maximum.accumulate(np.rint(starts * rate).astype(np.int64) - packed)
+def _runs(starts: Samples, rate: float, per_record: int) -> Runs:
+    """Where the records lie. They never overlap, however their times were rounded."""
+    lost = np.maximum.accumulate(np.rint(starts * rate) - np.arange(len(starts)) * per_record)
+    after_gaps = np.flatnonzero(np.diff(lost)) + 1
+    return Runs.with_gaps(after_gaps * per_record, np.diff(lost)[after_gaps - 1])
 
 
-def _channel(data: _Data, signal: _Signal, starts: Samples | None) -> Channel:
-    size, rate = signal.per_record, float(signal.per_record / data.seconds)
-    is_status = signal.label.lower() == "status"
+def _channel(data: _Data, signal: _Signal) -> Channel:
+    size = signal.per_record
+    kind: Kind | None = "trigger" if signal.label.lower() == "status" else None
 
-    def values(first: int, stop: int, start: int = 0, end: int | None = None) -> Samples:
-        digital = data.digital(signal, first, stop)[start:end]
-        return _codes(digital, signal, data) if is_status else digital * signal.gain + signal.zero
-
-    def continuous(start: int, stop: int) -> Samples:
+    def read(start: int, stop: int) -> NDArray[Any]:
         first = start // size
-        return values(first, -(-stop // size), start - first * size, stop - first * size)
+        digital = data.digital(signal, first, -(-stop // size))[start - first * size : stop - first * size]
+        return _codes(digital, signal, data) if kind else digital * signal.gain + signal.zero
 
-    kind = "trigger" if is_status else None
-    channel = Channel(signal.label, rate, signal.unit, data.count * size, continuous, kind)  # type: ignore[arg-type]
-    if starts is None:
-        return channel
-    places = _places(starts, rate, size)
-
-    def with_gaps(start: int, stop: int) -> Samples:
-        x = np.full(stop - start, np.nan)
-        first, last = np.searchsorted(places, (start - size + 1, stop)).tolist()
-        for place, record in zip(
-            places[first:last].tolist(), values(first, last).reshape(-1, size), strict=True
-        ):
-            x[max(place - start, 0) : place + size - start] = record[max(start - place, 0) : stop - place]
-        return x
-
-    return replace(channel, n_samples=int(places[-1]) + size, source=with_gaps)
+    return Channel(signal.label, float(size / data.seconds), signal.unit, data.count * size, read, kind)
 
 
 def _codes(digital: NDArray[Any], signal: _Signal, data: _Data) -> NDArray[Any]:
@@ -181,17 +157,6 @@ def _codes(digital: NDArray[Any], signal: _Signal, data: _Data) -> NDArray[Any]:
     if data.width == 2 and signal.gain != 1:
         digital = np.rint(np.clip(digital * signal.gain + signal.zero, -(2**30), 2**30))
     return digital.astype(np.int32, copy=False) & 0xFFFF
-
-
-def _triggers(source: Source, data: _Data, signal: _Signal, starts: Samples | None) -> list[Event]:
-    blocks = (data.digital(signal, *block, sparse=True) for block in data.blocks(signal, source))
-    rate = float(signal.per_record / data.seconds)
-    events = code_changes((_codes(block, signal, data) for block in blocks), rate) or []
-    if starts is None:
-        return events
-    places = _places(starts, rate, signal.per_record)
-    spots = (divmod(round(event.time * rate), signal.per_record) for event in events)
-    return [replace(e, time=int(places[r] + i) / rate) for e, (r, i) in zip(events, spots, strict=True)]
 
 
 def _read(source: Source) -> Recording:
@@ -204,28 +169,32 @@ def _read(source: Source) -> Recording:
     notes, times = _annotations(source, data, [s for s in signals if s.label in _ANNOTATIONS])
     origin = float(np.nan_to_num(times[0]))
     events = [Event(round(note.time - origin, 9), note.duration, note.label) for note in notes]
-    variant = _text(source.head[192:197])[3:]
+    variant = text_of(source.head[192:197])[3:]
     starts = times - origin if variant == "+D" else None
     if starts is not None and (len(starts) < data.count or not (np.diff(starts, prepend=0) >= 0).all()):
         source.warn("The times of its data records are missing or out of order, so any gaps were closed.")
         starts = None
-    signals = [signal for signal in signals if signal.label not in _ANNOTATIONS]
-    channels = [_channel(data, signal, starts) for signal in signals]
-    for signal, channel in zip(signals, channels, strict=True):
+    channels = []
+    for signal in (signal for signal in signals if signal.label not in _ANNOTATIONS):
+        channel = _channel(data, signal)
+        runs = UNBROKEN if starts is None else _runs(starts, channel.rate, signal.per_record)
+        channels.append(runs.spread(channel))
         if channel.kind == "trigger":
-            events += _triggers(source, data, signal, starts)
+            blocks = (data.digital(signal, *block, sparse=True) for block in data.blocks(signal, source))
+            changes = code_changes(_codes(block, signal, data) for block in blocks)
+            events += [Event(runs.place(sample) / channel.rate, 0.0, code) for sample, code in changes]
     patient = {
-        "patient": _text(source.head[8:88]),
-        "recording": _text(source.head[88:168]),
-        "start": f"{_text(source.head[168:176])} {_text(source.head[176:184])}",
+        "patient": text_of(source.head[8:88]),
+        "recording": text_of(source.head[88:168]),
+        "start": f"{text_of(source.head[168:176])} {text_of(source.head[176:184])}",
     }
     return source.recording(name + (variant if variant in ("+C", "+D") else ""), channels, events, patient)
 
 
 def _recognises(source: Source) -> bool:
-    head = source.head
-    is_edf = re.match(rb"0[ \0]{7}[^\n]{0,176}", head) and b"\n" not in head[:_BLOCK]
-    return bool(is_edf) or head.startswith(b"\xffBIOSEMI")
+    head = source.head[:_BLOCK]
+    is_table = b"\n" in head or not re.search(rb"[^\s\deE.,+-]|(\d\d.){2}\d{4}.\d\d.\d\d", head)
+    return head.startswith(b"\xffBIOSEMI") or (bool(re.match(rb"0[ \0]{7}", head)) and not is_table)
 
 
 FORMAT = Format("EDF and BDF", (".edf", ".bdf", ".rec"), _recognises, _read)

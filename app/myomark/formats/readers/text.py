@@ -1,24 +1,38 @@
-"""Delimited text."""
+"""Delimited text, in any dialect. It has no signature, so it is tried last."""
 
 from __future__ import annotations
 
-import numpy as np
+import re
 
-from myomark.formats.source import Format, Source
-from myomark.model.recording import Channel, Recording
+from myomark.formats.bids import describe_columns
+from myomark.formats.source import Format, Source, Unreadable
+from myomark.formats.tables.blocks import find_blocks
+from myomark.formats.tables.decoding import pieces
+from myomark.formats.tables.table import holds_marks, read_table
+from myomark.model.recording import Recording
+
+_NOT_RECORDINGS = {
+    rb"version https://git-lfs|\S*/annex/objects/": "it is only a pointer to a file that was never downloaded",
+    rb'\{\s*"': "it is JSON, such as saved annotations or settings, not a recording",
+    rb"(?i)<(\?xml|!doctype|html)": "it is a web page or XML, not a recording",
+    rb"%PDF": "it is a PDF document, not a recording",
+}
 
 
 def _read(source: Source) -> Recording:
-    import polars as pl
+    start = source.head.lstrip(b"\xef\xbb\xbf \r\n")
+    for signature, cause in _NOT_RECORDINGS.items():
+        if re.match(signature, start):
+            raise Unreadable(cause)
+    if holds_marks(start[:200].decode("latin-1")):
+        raise Unreadable("it is a list of bursts or events, not a recording")
+    blocks = find_blocks(source, pieces(source))
+    for block in blocks[:1]:
+        describe_columns(source, block.columns)
+    table = read_table(source, blocks)
+    name = f"{table.dialect} text" if table.dialect else "Delimited text"
+    return source.recording(name, table.part.channels, table.part.events, table.patient)
 
-    first = source.head.decode("utf-8-sig", "replace").splitlines()[0]
-    separator = max(",;\t", key=first.count)
-    has_header = any(character.isalpha() and character not in "eE" for character in first)
-    table = pl.read_csv(source.path, separator=separator, has_header=has_header, infer_schema=False)
-    columns = {column.name: column.cast(pl.Float64).to_numpy() for column in table}
-    time = next((columns.pop(name) for name in table.columns if name.lower().startswith("time")), None)
-    rate = source.given_rate() if time is None else round(float(1 / np.mean(np.diff(time))), 6)
-    return source.recording("Text", [Channel.of(name, x, rate) for name, x in columns.items()])
 
-
-FORMAT = Format("Text", (".csv", ".tsv", ".txt"), lambda source: True, _read, order=9)
+_EXTENSIONS = (".csv", ".tsv", ".txt", ".asc", ".dat", ".emt", ".mot", ".sto", ".lvm", ".csv.gz", ".tsv.gz")
+FORMAT = Format("Text", _EXTENSIONS, lambda source: True, _read, order=9)

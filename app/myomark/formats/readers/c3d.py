@@ -1,0 +1,108 @@
+"""C3D, through ezc3d: analog channels, joint angles and events."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from myomark.formats.source import Format, Source, Unreadable, text_of
+from myomark.model.recording import Channel, Event, Recording
+
+_BLOCK = 512
+
+
+def _recognises(source: Source) -> bool:
+    head = source.head
+    return len(head) > 3 and head[1] == 0x50 and 0 < head[0] < 32 and b"\0" in head[:_BLOCK]
+
+
+def _read(source: Source) -> Recording:
+    import ezc3d
+
+    with tempfile.TemporaryDirectory() as folder:
+        # On Windows the library can open only a path that is plain ASCII.
+        path = (
+            source.path
+            if str(source.path).isascii()
+            else Path(shutil.copyfile(source.path, Path(folder, "c3d")))
+        )
+        c3d = ezc3d.c3d(str(path))
+    parameters, header = c3d["parameters"], c3d["header"]
+    analogs = c3d["data"]["analogs"][0]
+    names, unit_names = _texts(parameters, "ANALOG", "LABELS"), _texts(parameters, "ANALOG", "UNITS")
+    rate = float(f"{header['analogs']['frame_rate']:.7g}")
+    channels = [Channel.of(_nth(names, i), x, rate, _nth(unit_names, i)) for i, x in enumerate(analogs)]
+    frame_rate = float(header["points"]["frame_rate"])
+    channels += _angles(c3d, frame_rate)
+    if not any(channel.n_samples for channel in channels):
+        raise Unreadable("it holds no analog channels" if not len(analogs) else "it holds no samples")
+    _warn_if_cut_off(source, max(channel.duration for channel in channels) * frame_rate)
+    origin = _first_frame(c3d) / frame_rate
+    events = [Event(round(time - origin, 6), 0.0, label) for time, label in _events(c3d)]
+    patient = {"patient": ", ".join(_texts(parameters, "SUBJECTS", "NAMES"))}
+    return source.recording("C3D", channels, events, patient)
+
+
+def _value(parameters: Any, group: str, name: str) -> Any:
+    try:
+        return parameters[group][name]["value"]
+    except KeyError:
+        return []
+
+
+def _texts(parameters: Any, group: str, name: str) -> list[str]:
+    """A list holds at most 255 entries, and goes on in NAME2."""
+    lists = (_value(parameters, group, name + more) for more in ("", "2", "3", "4"))
+    return [text_of(str(text).encode(errors="surrogateescape")) for texts in lists for text in texts]
+
+
+def _nth(texts: list[str], index: int) -> str:
+    return texts[index] if index < len(texts) else ""
+
+
+def _first_frame(c3d: Any) -> int:
+    """Counted from 0. The header has only 16 bits for it, so Vicon keeps it in two words as well."""
+    words = np.ravel(_value(c3d["parameters"], "TRIAL", "ACTUAL_START_FIELD")).astype(int) & 0xFFFF
+    if len(words) == 2 and words[1]:
+        return int(words[0] + (words[1] << 16) - 1)
+    return int(c3d["header"]["points"]["first_frame"])
+
+
+def _warn_if_cut_off(source: Source, frames: float) -> None:
+    first, last = np.frombuffer(source.head[6:10], "<u2").tolist()
+    if round(frames) < last - first + 1 < 0xFFFF:
+        source.warn(f"The file is cut off: {round(frames):,} of its {last - first + 1:,} frames are there.")
+
+
+def _angles(c3d: Any, frame_rate: float) -> Iterator[Channel]:
+    parameters, points = c3d["parameters"], c3d["data"]["points"]
+    angles = set(_texts(parameters, "POINT", "ANGLES"))
+    unit = _nth(_texts(parameters, "POINT", "ANGLE_UNITS"), 0) or "deg"
+    for index, name in enumerate(_texts(parameters, "POINT", "LABELS")[: points.shape[1]]):
+        if name in angles and np.isfinite(points[:3, index]).any():
+            for axis, values in zip("XYZ", points[:3, index], strict=True):
+                yield Channel.of(f"{name} {axis}", values, frame_rate, unit, "context")
+
+
+def _events(c3d: Any) -> Iterator[tuple[float, str]]:
+    """Times count from the start of the capture, in a row of minutes and a row of seconds."""
+    parameters = c3d["parameters"]
+    times = np.asarray(_value(parameters, "EVENT", "TIMES"), np.float64)
+    seconds = (60 * times[0] + times[1] if len(times) == 2 else times).ravel().tolist()
+    used = np.ravel(_value(parameters, "EVENT", "USED"))
+    contexts, labels = _texts(parameters, "EVENT", "CONTEXTS"), _texts(parameters, "EVENT", "LABELS")
+    for index, time in enumerate(seconds[: int(used[0]) if len(used) else None]):
+        yield time, f"{_nth(contexts, index)} {_nth(labels, index)}".strip().removeprefix("General ")
+    if not seconds:
+        older = c3d["header"]["events"]
+        for time, label in zip(older["events_time"], older["events_label"], strict=False):
+            if time or label.strip(" \0"):
+                yield time, text_of(label.encode(errors="surrogateescape"))
+
+
+FORMAT = Format("C3D", (".c3d",), _recognises, _read, order=2, isolated=True)

@@ -1,0 +1,223 @@
+"""What each vendor's header says beyond the general rules. A dialect adjusts a layout, and parses no rows."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from myomark.formats import units
+from myomark.formats.columns import Column
+from myomark.formats.tables.blocks import Block
+from myomark.formats.tables.headings import NUMBER, Layout, as_rate, keyed_values
+from myomark.formats.tables.notation import number
+from myomark.model.recording import Event, Kind
+
+
+@dataclass(frozen=True)
+class Dialect:
+    name: str
+    signature: str
+    """A regular expression that finds it in the first header."""
+    adjust: Callable[[Block, Layout], None] = lambda block, layout: None
+    simultaneous: bool = False
+    """Its blocks were recorded together, not one after another."""
+
+
+def sensor_kind(sensor: str) -> Kind | None:
+    """From OpenSignals' name for what was plugged in."""
+    if "EMG" in sensor.upper():
+        return "emg"
+    return None if re.match(r"RAW|CUSTOM|UNKNOWN|$", sensor.upper()) else "context"
+
+
+def _last(block: Block, count: int) -> list[Column]:
+    """The signals, when any columns before them are dates and times."""
+    return block.columns[max(block.width - count, 0) : block.width]
+
+
+def _vicon(block: Block, layout: Layout) -> None:
+    rows = [[cell for cell in row if cell] for row in block.header]
+    for row in block.header:
+        if len(row) > 3 and row[1] in ("Left", "Right", "General") and (time := number(row[3])) is not None:
+            layout.events.append(Event(time, 0.0, f"{row[1]} {row[2]}".removeprefix("General ")))
+    rates = [index for index, row in enumerate(rows) if len(row) == 1 and number(row[0]) and index]
+    if not rates or block.width < 3:
+        return
+    title, layout.rate = rows[rates[-1] - 1][0], as_rate(number(rows[rates[-1]][0]))
+    frames, subframes = block.columns[:2]
+    frames.role = subframes.role = "counter"
+    if layout.rate and len(frames.values) and len(subframes.values):
+        sample = (frames.values[0] - 1) * (np.nanmax(subframes.values) + 1) + subframes.values[0]
+        layout.origin_s = float(np.nan_to_num(sample)) / layout.rate
+    layout.groups = [re.sub(r"^Imported .* - |^[^:]*:", "", group) for group in layout.groups]
+    for column, group in zip(block.columns[2:], layout.groups[2:], strict=False):
+        if title != "Devices":
+            column.kind, column.name = "context", f"{group} {column.name}"
+
+
+def _emgworks(block: Block, layout: Layout) -> None:
+    pattern = rf"Label: (.*?) Sampling frequency: {NUMBER}.*?(?: Unit: (.*?) Domain Unit.*)?[\s,;\"]*$"
+    stated = [match for line in block.lines if (match := re.search(pattern, line[:1000]))]
+    signals = [c for c in block.columns if c.name and not (c.name == "X" and units.seconds_in(c.unit))]
+    by_name = {match[1]: match for match in stated}
+    layout.rate, layout.groups = None, []
+    for index, column in enumerate(signals):
+        if match := stated[index] if len(stated) == len(signals) else by_name.get(column.name):
+            column.rate, column.unit = as_rate(number(match[2])), column.unit or match[3] or ""
+
+
+def _trigno(block: Block, layout: Layout) -> None:
+    header = block.header
+    modes = next((i for i, row in enumerate(header) if row[0].startswith("sensor mode")), None)
+    sensors = header[modes - 1] if modes else layout.groups
+    layout.groups, sensor = [], ""
+    for index, column in enumerate(block.columns):
+        if index < len(sensors) and sensors[index]:
+            sensor = re.sub(r"^\(\d+\)|\s*\(\d+\)$", "", sensors[index])
+        if match := re.fullmatch(rf"(.*?)\s*\({NUMBER} ?(?:Hz)?\)", column.name):
+            column.name, column.unit = units.name_and_unit(match[1])
+            column.rate = as_rate(number(match[2]))
+        if column.name and sensor and modes:
+            column.name = f"{sensor}: {column.name}"
+        layout.groups.append(sensor)
+    _trigno_markers(block, layout)
+
+
+def _trigno_markers(block: Block, layout: Layout) -> None:
+    """Discover lists its markers in a small table to the right of the signals."""
+    for row in block.header[-3:]:
+        if "Type" in row and "Time (s)" in row[row.index("Type") :]:
+            first = row.index("Type")
+            table = dict(zip(row[first:], block.columns[first:], strict=False))
+            del block.columns[first:]
+            for index, time in enumerate(table["Time (s)"].values.tolist() if "Time (s)" in table else []):
+                named = (table[key].notes for key in ("Label", "Name", "Type") if key in table)
+                texts = (text for notes in named for at, text in reversed(notes) if at <= index)
+                layout.events.append(Event(time, 0.0, next(texts, "Marker")))
+
+
+def _noraxon(block: Block, layout: Layout) -> None:
+    facts = keyed_values(block)
+    layout.patient = {key: facts.get(key, "") for key in ("last_name", "first_name", "born", "sex")}
+    if name := facts.get("name"):
+        for column in block.columns:
+            if column.name.lower() in ("value", "x", "y", "z", "w"):
+                column.name = name if column.name.lower() == "value" else f"{name} {column.name}"
+                column.unit = facts.get("units", "")
+
+
+def _opensignals(block: Block, layout: Layout) -> None:
+    try:
+        devices = json.loads(next(line for line in block.lines if "{" in line).strip("# \t"))
+        devices = sorted(devices.values(), key=lambda device: device.get("position", 0))
+        headings = [(device, str(name)) for device in devices for name in device["column"]]
+    except (StopIteration, ValueError, AttributeError, KeyError, TypeError):
+        return  # The oldest files list no devices, and the general rules find their rate.
+    layout.groups = [str(device.get("device name", "")) for device, _ in headings]
+    for column, (device, name) in zip(block.columns, headings, strict=False):
+        column.name, column.rate = name, as_rate(number(str(device.get("sampling rate"))))
+        sensors = dict(zip(device.get("label", []), device.get("sensor", []), strict=False))
+        if name == "nSeq":
+            column.role = "counter"
+        elif re.fullmatch(r"D[IO]|[IO]\d", name):
+            column.kind = "trigger"
+        else:
+            column.role, column.kind = "signal", sensor_kind(str(sensors.get(name, "")))
+
+
+def _openbci(block: Block, layout: Layout) -> None:
+    """Its time stamps tell when packets reached the computer, not when the samples were taken."""
+    first, *others = block.columns[: block.width] or block.columns
+    first.role = "counter"
+    stamps = [c for c in others if c.role == "time" or "Timestamp" in c.name or (c.values[-1:] > 1e9).any()]
+    signals = [column for column in others if column not in stamps]
+    for column in stamps if layout.rate else []:
+        column.role, column.notes = "unused", []
+    if not first.name.startswith("Sample Index"):
+        stated = re.search(r"Number of channels = (\d+)", "\n".join(block.lines))
+        count = int(stated[1]) if stated else next((n for n in (16, 8, 4) if n <= len(signals)), len(signals))
+        for index, column in enumerate(signals):
+            column.name = f"EXG Channel {index}" if index < count else f"Accel/Aux Channel {index - count}"
+    for column in signals:
+        if re.match("E[XE]G", column.name):
+            column.unit = "µV"
+        elif re.match("Accel|Other|Not Used", column.name):
+            column.kind = "context" if np.ptp(column.values[-5000:] if len(column.values) else 0) else None
+
+
+def _labchart(block: Block, layout: Layout) -> None:
+    rows = {row[0]: row[1:] for row in block.header}
+    titles = rows.get("ChannelTitle=", [])
+    while titles and not titles[-1]:
+        titles.pop()
+    layout.groups = []
+    for column in block.columns:
+        column.name, column.unit = "", "s" if column.role == "time" else ""
+        comments = ((row, text) for row, cell in column.notes for text in re.split(r"#(?:\*|\d+) ", cell))
+        column.notes = [(row, text.strip()) for row, text in comments if text.strip()]
+    signals = _last(block, len(titles) or block.width - 1)
+    for column in block.columns[: block.width - len(signals)]:
+        column.name, column.role = "Time", "time"
+    ranges = [cell.partition(" ")[2] for cell in rows.get("Range=", [])]
+    for index, column in enumerate(signals):
+        column.name, column.role = "".join(titles[index : index + 1]), "signal"
+        named = "".join(rows.get("UnitName=", [])[index : index + 1])
+        column.unit = named if named != "*" and "UnitName=" in rows else "".join(ranges[index : index + 1])
+
+
+def _acqknowledge(block: Block, layout: Layout) -> None:
+    """After the number of channels come a name and a unit for each, and then perhaps their lengths."""
+    lines = [line.strip("\t,; ") for line in block.lines]
+    for at, line in enumerate(lines):
+        if match := re.fullmatch(r"(\d+) channels?", line):
+            signals = _last(block, int(match[1]))
+            for column, name, unit in zip(signals, lines[at + 1 :: 2], lines[at + 2 :: 2], strict=False):
+                column.name, column.unit, column.role = name, unit, "signal"
+            lengths = [(column.values[0], len(column.values) - 1) for column in signals if len(column.values)]
+            if (
+                all(first == length for first, length in lengths)
+                or np.isnan(block.columns[0].values[:1]).any()
+            ):
+                for column in block.columns:
+                    column.values = column.values[1:]
+
+
+def _opensim(block: Block, layout: Layout) -> None:
+    block.columns[0].unit = "s"
+
+
+def _biometrics(block: Block, layout: Layout) -> None:
+    stated = re.findall(r"Channel \w+: '(.*)',.*?units: ([^,\n]*)", "\n".join(block.lines))
+    for column in block.columns:
+        column.name = ""
+    for column, (name, unit) in zip(block.columns, stated, strict=False):
+        column.name, column.unit, column.role = name, unit, "signal"
+
+
+def _myosystem(block: Block, layout: Layout) -> None:
+    text = "\n".join(block.lines)
+    used = re.search(r"\[Canais utilizados\] =(.*)", text)
+    for column, channel in zip(block.columns, re.findall(r"\d+", used[1]) if used else [], strict=False):
+        column.name = f"Canal {channel}"
+        if match := re.search(rf"\[canal {channel}\]([^\[]*?)Unidade = (\S*)", text):
+            column.unit, column.kind = match[2], "context" if "auxiliar" in match[1] else None
+
+
+DIALECTS = (
+    Dialect("Vicon Nexus", r"(?im)^\W*Frame\W+Sub Frame", _vicon, simultaneous=True),
+    Dialect("Delsys EMGworks", r'(?m)^"?Label: .* Sampling frequency:|^"?X ?\[s\]', _emgworks),
+    Dialect("Delsys Trigno", r"Trigno Discover|sensor mode:|EMG[^,(\n]{0,9}\(\d{3,}[.,]\d+\)", _trigno),
+    Dialect("Noraxon", r"(?m)^\W*type\W.*begin_time", _noraxon),
+    Dialect("OpenSignals", r"OpenSignals Text File", _opensignals),
+    Dialect("OpenBCI", r"%OpenBCI", _openbci),
+    Dialect("LabChart", r"(?m)^(Interval|ChannelTitle)=", _labchart),
+    Dialect("BIOPAC AcqKnowledge", r"sec/sample\W*\n\d+ channel", _acqknowledge),
+    Dialect("OpenSim", r"(?m)^endheader", _opensim),
+    Dialect("BTS", r"BTS ASCII format"),
+    Dialect("Biometrics", r"Channel \w+: '.*engineering units", _biometrics),
+    Dialect("Myosystem", r"\[Myosystem", _myosystem),
+)

@@ -1,0 +1,89 @@
+"""From the blocks of a text or a sheet to its channels and events."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from myomark.formats import parts
+from myomark.formats.columns import assemble
+from myomark.formats.source import Source, Unreadable
+from myomark.formats.tables.blocks import Block
+from myomark.formats.tables.dialects import DIALECTS, Dialect
+from myomark.formats.tables.headings import Layout, general, tell_apart
+
+NO_TABLE = "it holds no table of numbers"
+_PLAIN = Dialect("", "")
+_MARKS = re.compile(
+    r"(?im)^\W*(recording\W+channel\W+onset_s|onset(_s)?\W+(duration|offset)|sample\W+time\W+code\W+chan)"
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    dialect: str
+    part: parts.Part
+    patient: dict[str, str]
+
+
+def holds_marks(text: str) -> bool:
+    """Whether a text begins as a list of bursts or events, such as Myomark exports."""
+    return bool(_MARKS.search(text))
+
+
+def read_table(source: Source, blocks: list[Block]) -> Table:
+    if not blocks:
+        raise Unreadable(NO_TABLE)
+    header = "\n".join(line[:4000] for line in blocks[0].lines[:2000])
+    if holds_marks(header) or _is_label_track(blocks[0]):
+        raise Unreadable("it is a list of bursts or events, not a recording")
+    dialect = next((dialect for dialect in DIALECTS if re.search(dialect.signature, header)), _PLAIN)
+    layouts = [_layout(block, dialect) for block in blocks]
+    kept = layouts if dialect is not _PLAIN else _like_the_longest(source, blocks, layouts)
+    read = [_part(source, layout, layout.rate or kept[0].rate) for layout in kept]
+    if dialect.simultaneous:
+        whole = parts.side_by_side(read)
+    else:
+        whole = parts.one_after_another(source, read)
+    for layout in kept:
+        whole.events.extend(parts.shifted(layout.events, -(whole.origin_s or 0.0)))
+    return Table(dialect.name, whole, kept[0].patient)
+
+
+def _layout(block: Block, dialect: Dialect) -> Layout:
+    layout = general(block)
+    dialect.adjust(block, layout)
+    tell_apart(layout)
+    return layout
+
+
+def _part(source: Source, layout: Layout, rate: float | None) -> parts.Part:
+    part = assemble(source, layout.columns, rate)
+    return part if layout.origin_s is None else replace(part, origin_s=layout.origin_s)
+
+
+def _like_the_longest(source: Source, blocks: list[Block], layouts: list[Layout]) -> list[Layout]:
+    """A file may repeat its header, and may have other tables, of settings or summaries, beside its signals."""
+    shapes = [[column.name for column in block.columns[: block.width]] for block in blocks]
+    longest = max(range(len(blocks)), key=lambda index: blocks[index].length)
+    for index in range(1, len(blocks)):
+        if len(shapes[index]) == len(shapes[index - 1]) and not any(shapes[index]):
+            shapes[index] = shapes[index - 1]
+            for column, above in zip(blocks[index].columns, blocks[index - 1].columns, strict=False):
+                column.name, column.unit = above.name, above.unit
+    kept = [layout for layout, shape in zip(layouts, shapes, strict=True) if shape == shapes[longest]]
+    if others := len(blocks) - len(kept):
+        source.warn(f"The file has tables with other columns ({others}), which were left out.")
+    kept[0].rate = kept[0].rate or layouts[0].rate
+    return kept
+
+
+def _is_label_track(block: Block) -> bool:
+    """Audacity's: a start, an end and a text."""
+    if block.lines or block.width != 2 or len(block.columns) != 3:
+        return False
+    starts, ends = block.columns[0].values, block.columns[1].values
+    in_order = len(starts) == len(ends) and bool((ends >= starts).all() and (np.diff(starts) >= 0).all())
+    return in_order and (len(starts) < 3 or bool(np.corrcoef(starts, ends)[0, 1] > 0.99))

@@ -1,0 +1,251 @@
+"""Finding signals among named variables, as MATLAB, HDF5 and NumPy files hold them.
+
+There is no standard, but there are habits: beside an array of samples stand its rate or interval, its times,
+and its names and units. Delsys, Spike2, OT Bioelettronica, Noraxon, BIOPAC, FieldTrip and EEGLAB all keep them.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myomark.formats import limits, parts, timing, units
+from myomark.formats.columns import Column, assemble
+from myomark.formats.source import Source, Unreadable
+from myomark.model.recording import Event
+
+_RATE = r"f_?s(amp\w*)?|s_?(r|rate|f|freq)|samp\w*(rate|freq)\w*|rate|freq(uency)?|hz"
+_INTERVAL = r"interval|dt|isi|sampl\w*(interval|period)"
+_TIME = r"t|ts|tt|time(s|_?stamps?|_?vec\w*|_?axis|_m?s|_sec)?|zeit|tiempo|tempo|temps"
+_NAMES = r"(ch(an(nel)?)?|emg|muscle|signal)?_?(names?|labels?|titles?)|channels|muscles|description|chanlocs"
+_PLAIN_NAME = r"data|values|signals?|samples|x|y|trial|arr_\d+"
+_SHORTEST = 16
+_DEEPEST = 12
+
+Scope = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class _Variable:
+    path: str
+    key: str
+    values: NDArray[Any]
+    scopes: tuple[Scope, ...]
+    """The structures that hold it, from the innermost out."""
+    index: int | None = None
+    """Its place in a cell array."""
+
+
+def find_signals(source: Source, top: Scope) -> parts.Part:
+    found = {variable.path: variable for variable in _variables(top, "", ()) if _is_signal(variable)}
+    if not found:
+        raise Unreadable("it holds no array of samples")
+    source.outline.offer("orientation")
+    chosen = [found[name] for name in source.chosen_sheets(list(found), "variable")]
+    only_rate = _only_rate(top)
+    main = max(
+        chosen, key=lambda variable: variable.values.size * (10 if "emg" in variable.path.lower() else 1)
+    )
+    longest = max(main.values.shape)
+    # Shorter arrays with no rate or times of their own are results or settings.
+    kept = [v for v in chosen if max(v.values.shape) >= longest / 4 or _has_own_clock(v, main)]
+    if are_trials := main.key == "trial" and main.index is not None:  # FieldTrip's cell array of trials.
+        kept = [variable for variable in chosen if variable.key == "trial"]
+    readers = {v.path: partial(_part, source, v, only_rate, len(kept) > 1 and not are_trials) for v in kept}
+    read = parts.readable(source, readers, main.path)
+    if unlike := [p for p, part in read.items() if part.duration < read[main.path].duration / 1.5]:
+        if any(not _has_own_clock(found[path], main) for path in unlike):
+            source.warn(
+                "Its variables differ in length, but share one rate. Check that the rate is right for each."
+            )
+    if are_trials:
+        return parts.trial_by_trial(list(read.values()))
+    whole = parts.side_by_side(list(read.values()))
+    whole.events.extend(
+        parts.shifted(list(_events(top, read[main.path].channels[0].rate)), -(whole.origin_s or 0.0))
+    )
+    return whole
+
+
+def _variables(scope: Scope, prefix: str, outer: tuple[Scope, ...]) -> Iterator[_Variable]:
+    scopes = (scope, *outer)
+    for key, value in scope.items() if len(outer) < _DEEPEST else ():
+        if isinstance(value, list) and len(value) == 1:
+            value = value[0]
+        for index, item in enumerate(value) if isinstance(value, list) else [(None, value)]:
+            path = prefix + key + ("" if index is None else f"{{{index + 1}}}")
+            if isinstance(item, dict):
+                yield from _variables(item, f"{path}.", scopes)
+            elif isinstance(item, list):
+                yield from _variables({path: item}, "", scopes)
+            elif isinstance(item, np.ndarray) and item.dtype.kind in "fiub" and item.size >= _SHORTEST:
+                yield _Variable(path, key, np.squeeze(item), scopes, index)
+
+
+def _is_signal(variable: _Variable) -> bool:
+    if variable.values.ndim > 3 or max(variable.values.shape) < _SHORTEST:
+        return False
+    is_marker = "times" in variable.scopes[0] and "resolution" in variable.scopes[0]
+    return not is_marker and not re.fullmatch(
+        rf"(\w+_)?({_TIME}|{_RATE})|time_\w+", variable.key, re.IGNORECASE
+    )
+
+
+def _look_up(scope: Scope, pattern: str, key: str = "") -> Iterator[Any]:
+    """Values whose name fits: first those that name the variable too, as ``emg_fs`` does."""
+    own = re.escape(key)
+    for full in (rf"{own}_?({pattern})|({pattern})_?{own}", pattern):
+        yield from (
+            v for name, v in scope.items() if re.fullmatch(full, name.replace(" ", "_"), re.IGNORECASE)
+        )
+
+
+def _numbers(value: Any) -> NDArray[np.float64]:
+    try:
+        return np.asarray(value, np.float64).ravel() if not isinstance(value, dict) else np.empty(0)
+    except (TypeError, ValueError):
+        return np.empty(0)
+
+
+def _texts(value: Any) -> list[str]:
+    if isinstance(value, dict):
+        return _texts(value.get("labels"))
+    items = value.ravel().tolist() if isinstance(value, np.ndarray) and value.dtype.kind in "USO" else value
+    items = items if isinstance(items, list) else [items]
+    texts = [item.decode(errors="replace") if isinstance(item, bytes) else item for item in items]
+    return (
+        [t.strip() if isinstance(t, str) else "" for t in texts]
+        if any(isinstance(t, str) for t in texts)
+        else []
+    )
+
+
+def _rates_in(scope: Scope, key: str, count: int) -> list[float] | None:
+    stated = [_numbers(value) for value in _look_up(scope, _RATE, key)]
+    unit = units.seconds_in("".join(_texts(scope.get("isi_units")))) or 1.0
+    stated += [1 / (_numbers(value) * unit) for value in _look_up(scope, _INTERVAL, key)]
+    for rates in stated:
+        if len(rates) in (1, count) and all(map(limits.is_rate, rates)):
+            return [float(f"{rate:.12g}") for rate in np.broadcast_to(rates, count)]
+    return None
+
+
+def _only_rate(top: Scope) -> float | None:
+    """A rate kept apart from the samples, in a structure of settings, counts if it is the only one."""
+    scopes = [top, *(value for value in top.values() if isinstance(value, dict))]
+    scopes += [value for scope in scopes[1:] for value in scope.values() if isinstance(value, dict)]
+    settings = [
+        scope for scope in scopes if not any(map(_is_signal, _variables(scope, "", (top,) * (_DEEPEST - 1))))
+    ]
+    rates = {rate for scope in settings for rate in _rates_in(scope, "", 1) or []}
+    return rates.pop() if len(rates) == 1 else None
+
+
+def _times(variable: _Variable, length: int) -> NDArray[Any] | None:
+    for scope in variable.scopes:
+        for value in _look_up(scope, _TIME, variable.key):
+            if isinstance(value, list) and variable.index is not None and variable.index < len(value):
+                value = value[variable.index]
+            if isinstance(value, np.ndarray) and value.dtype.kind in "fiu":
+                times = np.squeeze(value)
+                if times.shape in ((length,), variable.values.shape) and times.ndim < 3:
+                    return times
+    return None
+
+
+def _has_own_clock(variable: _Variable, main: _Variable) -> bool:
+    apart = variable.scopes[0] is not main.scopes[0]
+    named = {name: value for name, value in variable.scopes[0].items() if apart or variable.key in name}
+    return bool(_rates_in(named, variable.key, 1)) or _times(variable, max(variable.values.shape)) is not None
+
+
+def _list_of(variable: _Variable, pattern: str, count: int) -> list[str]:
+    lists = (
+        _texts(value) for scope in variable.scopes[:2] for value in _look_up(scope, pattern, variable.key)
+    )
+    return next((texts for texts in lists if len(texts) == count), [])
+
+
+def _part(source: Source, variable: _Variable, only_rate: float | None, among_others: bool) -> parts.Part:
+    x = variable.values
+    limits.at_most(x.size, limits.SAMPLES_IN_MEMORY, "values")
+    if x.ndim < 3:
+        return _matrix(source, variable, only_rate, among_others)
+    x = np.moveaxis(x, int(np.argmax(x.shape)), 2)
+    named = [axis for axis in (0, 1) if _list_of(variable, _NAMES, x.shape[axis])]
+    x = np.moveaxis(x, named[0] if named else int(np.argmin(x.shape[:2])), 1)
+    upright = replace(source, choices=replace(source.choices, orientation="rows"))
+    return parts.trial_by_trial(
+        [_matrix(upright, replace(variable, values=t), only_rate, among_others) for t in x]
+    )
+
+
+def _matrix(source: Source, variable: _Variable, only_rate: float | None, among_others: bool) -> parts.Part:
+    x, scope = np.atleast_2d(variable.values), variable.scopes[0]
+    orientation = source.choices.orientation or ("rows" if x.shape[0] < x.shape[1] else "columns")
+    flipped = orientation == "columns" and variable.values.ndim > 1
+    x = x.T if flipped else x
+    limits.at_most(len(x), limits.CHANNELS, "channels")
+    rates = next(filter(None, (_rates_in(s, variable.key, len(x)) for s in variable.scopes)), None)
+    is_alone = (
+        sum(
+            isinstance(v, np.ndarray) and v.size >= x.shape[1] and v.dtype.kind == "f" for v in scope.values()
+        )
+        < 2
+    )
+    is_plain = bool(re.fullmatch(_PLAIN_NAME, variable.key, re.IGNORECASE))
+    names = _list_of(variable, _NAMES, len(x)) if len(x) > 1 or is_plain or is_alone else []
+    stated_units = _list_of(variable, "units?", len(x)) or _list_of(variable, "units?", 1) * len(x)
+    title = "".join(_list_of(variable, "name|title", 1)) if is_plain else ""
+    title = title or (re.sub(r"\.\w+$", "", variable.path) if is_plain else variable.path)
+    columns = []
+    for row, values in enumerate(x):
+        name, unit = units.name_and_unit(names[row]) if names else ("", "")
+        column = Column(values.view(np.uint8) if values.dtype == bool else values, name, unit)
+        column.unit = stated_units[row] if stated_units else unit
+        column.rate = rates[row] if rates else None
+        column.role = "signal" if len(x) == 1 else None
+        column.fallback = (
+            title if len(x) == 1 else f"{title} {row + 1}" if among_others or not is_plain else ""
+        )
+        columns.append(column)
+    part = assemble(source, _with_times(columns, _times(variable, x.shape[1]), flipped), only_rate)
+    start = next((n for key in ("start", "begin_time") if len(n := _numbers(scope.get(key, []))) == 1), None)
+    return part if start is None or not np.isfinite(start[0]) else replace(part, origin_s=float(start[0]))
+
+
+def _with_times(columns: list[Column], times: NDArray[Any] | None, flipped: bool) -> list[Column]:
+    if times is None:
+        return columns
+    if times.ndim == 1:
+        return [*columns, Column(times, "Time", role="time")] if timing.advances(times) else columns
+    clocks = [Column(row, "Time", role="time") for row in (times.T if flipped else times)]
+    return [column for pair in zip(clocks, columns, strict=True) for column in pair]
+
+
+def _events(top: Scope, rate: float) -> Iterator[Event]:
+    """Spike2's marker and event channels, and EEGLAB's events."""
+    for name, scope in top.items():
+        if not isinstance(scope, dict):
+            continue
+        if "times" in scope and "resolution" in scope:
+            times, title = _numbers(scope["times"]), "".join(_texts(scope.get("title"))) or name
+            codes = _numbers(scope.get("codes", []))[::4]
+            labels = (
+                [f"{title} {code:g}" for code in codes] if len(codes) == len(times) else [title] * len(times)
+            )
+            texts = _texts(scope.get("text"))
+            yield from map(
+                Event, times.tolist(), [0.0] * len(times), texts if len(texts) == len(times) else labels
+            )
+        elif name == "EEG":
+            yield from _events({"event": scope.get("event")}, rate)
+        elif name == "event" and len(samples := _numbers(scope.get("latency", []))):
+            labels = _texts(scope.get("type")) or [f"{code:g}" for code in _numbers(scope.get("type", []))]
+            yield from map(Event, ((samples - 1) / rate).tolist(), [0.0] * len(samples), labels)
