@@ -67,7 +67,7 @@ class Training:
         pooled = self.classifiers[0].channel is None
         combine = "each" if settings.combine == "pooled" else settings.combine
         settings = replace(settings, detector=_NAME, combine="pooled" if pooled else combine)
-        own = {c.channel: c.weights for c in self.classifiers if c.channel and not c.borrowed}
+        own = {c.channel: c.weights for c in self.classifiers if c.channel and c.weights != self.common}
         learnt: dict[ChannelKey, tuple[float, ...]] = {
             key: self.common for key in settings.channel_values if settings.has_own(key) and not pooled
         }

@@ -125,7 +125,10 @@ class _Bench:
                 self._runnable.append(key)
         tuned = [k for k in self._runnable if (k == channel if channel else not settings.has_own(k))]
         if not tuned:
-            raise MyomarkError("There is nothing to fit: no shown EMG channel is detected with these values.")
+            why = "The detector runs on no shown channel with these values."
+            if self._runnable and not channel:
+                why = "Every channel has values of its own. Put one in focus, and fit again."
+            raise MyomarkError(f"There is nothing to fit. {why}")
         self._targets: dict[ChannelKey, Target] = {}
         count = 0
         for key in [None] if votes(work) else tuned:

@@ -18,7 +18,7 @@ from myomark.batch.recipe import Recipe
 from myomark.cli.detecting import with_recipe
 from myomark.cli.running import Overwrite, Paths, confirm_replacing, progress_bar, recordings_in, say
 from myomark.export.cells import one_line
-from myomark.export.results import names_of, warnings_of
+from myomark.export.results import Result, failure, names_of
 from myomark.export.staging import check_targets
 from myomark.model.errors import MyomarkError, ReadError
 from myomark.review.detecting import detect_work
@@ -76,7 +76,7 @@ def command(
                 if found := _compare(path, names, recipe, not unreviewed):
                     compared[name] = found
             except MyomarkError as error:
-                say(str(error))
+                say(failure(path, error))
                 failed = True
     if not compared:
         raise MyomarkError(f"No recording could be compared for {' and '.join(names)}.")
@@ -117,21 +117,14 @@ def _compare(path: Path, names: Sequence[str], recipe: Recipe, reviewed_only: bo
         return None
     work = open_work(path, names[0])
     chosen = replace(recipe, preset=recipe.preset and replace(recipe.preset, trial_rule=None)).apply(work)
-    warnings, proposals = list(work.notices), None
-    if len(names) == 1:
-        findings = detect_work(chosen)
-        warnings, proposals = (
-            warnings_of(chosen, findings),
-            None if recipe != Recipe() else findings.proposals,
-        )
-        second: sides.Side | None = sides.detector_side(chosen, findings.proposals)
-    else:
-        second = _other(work, names[1])
+    findings = detect_work(chosen) if len(names) == 1 else None
+    second = sides.detector_side(chosen, findings.proposals) if findings else _other(work, names[1])
     if second is None:
         say(f"warning: {path}: left out, since {names[1]} has no work on it.")
         return None
-    for warning in warnings:
+    for warning in Result(path.name, chosen, (), findings).warnings:
         say(f"warning: {path}: {warning}")
+    proposals = findings.proposals if findings and recipe == Recipe() else None
     first, wanted = sides.rater_side(work, proposals), {None, *(channel.key for channel in chosen.emg)}
     channels = compare(work, first, second, reviewed_only)
     return _Compared(

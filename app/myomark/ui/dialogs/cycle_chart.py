@@ -89,7 +89,8 @@ class CycleChartDialog(AnalysisDialog):
         def run(_: Progress) -> tuple[object, ...]:
             activities = [cycles.activity(work, marks, name), *others]
             labels = cycles.event_labels(activities)
-            ends = picked if picked and set(picked) <= set(labels) else cycles.likely_cycle(activities)
+            guess = cycles.likely_cycle(activities[:1]) or cycles.likely_cycle(activities)
+            ends = picked if picked and set(picked) <= set(labels) else guess
             return labels, ends, ends and cycles.cycle_chart(activities, *ends), problems
 
         self.chart_task.start(run)
@@ -121,7 +122,7 @@ class CycleChartDialog(AnalysisDialog):
             return
         self.chart = chart
         self.picture.show_chart(chart, _title(chart), f"From {ends[0]} to the next {ends[1]} (%)")
-        status = "Bars show where a muscle is on in at least half of the cycles."
+        status = "Upper bars: on in at least half of the cycles. Blue strips: in how many."
         if any(np.isnan(muscle.share_on).any() for muscle in chart.muscles):
             status += " Hatched parts lie outside the trials."
         if unreviewed := sum(each.n_unreviewed for each in chart.used):
