@@ -20,6 +20,8 @@ from myomark.model.errors import ReadError
 from myomark.review.stored_format import to_json
 
 _KEPT_S = 30 * 24 * 3600
+_PATIENCE_S = 2
+"""For a run that has just been cancelled to let go."""
 
 
 def entry_for(journal: Path, recording: Path) -> Path:
@@ -60,7 +62,7 @@ def open_journal(identity: object) -> Iterator[Path]:
             _forget_old(folder.parent)
             folder.mkdir(parents=True, exist_ok=True)
             stack.callback(_remove_if_empty, folder)
-            stack.enter_context(filelock.FileLock(folder / "lock", timeout=0))
+            stack.enter_context(filelock.FileLock(folder / "lock", timeout=_PATIENCE_S))
         except OSError:
             stack.pop_all()
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="myomark-")))

@@ -67,8 +67,7 @@ class _Worker:
         # Forking a process that runs Qt or BLAS threads can deadlock, and Windows can't fork at all.
         context = multiprocessing.get_context("spawn")
         self.pipe, theirs = context.Pipe()
-        # No daemon, which could not start the child that native readers run in.
-        self._process = context.Process(target=_serve, args=(theirs, run), name="myomark-batch")
+        self._process = context.Process(target=_serve, args=(theirs, run), name="myomark-batch", daemon=True)
         with _one_thread_each():
             self._process.start()
         theirs.close()

@@ -102,7 +102,7 @@ def _of_recording(rows: Sequence[_Row], work: Work) -> Sequence[_Row]:
     alike = [name for name in names if name.rpartition("/")[2] == work.source.path.name]
     if own is None and len(alike) != 1:
         raise Unreadable(
-            f"it is a table of {len(names)} recordings, and {work.source.path.name} is not clearly one of them"
+            f"it lists {len(names)} recordings, and {work.source.path.name} is not clearly one of them"
         )
     return [row for row in rows if unguarded(row.text("recording")) == (own or alike[0])]
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import math
@@ -12,7 +11,9 @@ from dataclasses import dataclass
 from itertools import islice
 
 from myomark.formats import limits
-from myomark.formats.source import Unreadable
+from myomark.formats.source import Source, Unreadable
+from myomark.formats.tables.decoding import pieces
+from myomark.review.stored_format import MOST_BYTES
 
 Line = tuple[int, list[str]]
 """A row's number in the file, from 1, and its cells."""
@@ -46,10 +47,9 @@ class Rows:
     lines: list[Line]
 
 
-def text_rows(content: bytes) -> Rows:
-    text = _decoded(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
-    if "\0" in text:
-        raise Unreadable("it is not a file of marks or events that Myomark knows")
+def text_rows(source: Source) -> Rows:
+    limits.at_most(source.size, MOST_BYTES, "bytes")
+    text = b"".join(pieces(source)).decode().rstrip("\x1a")
     text = re.sub(r"\Asep=.\n", "\n", text)
     found = {
         separator: _header(islice(_lines(text[:100_000], separator), _HEADER_WITHIN))
@@ -105,16 +105,6 @@ def is_number(text: str) -> bool:
         return number(text) is not None
     except ValueError:
         return False
-
-
-def _decoded(content: bytes) -> str:
-    for mark, encoding in ((codecs.BOM_UTF32_LE, "utf-32"), (b"\xff\xfe", "utf-16"), (b"\xfe\xff", "utf-16")):
-        if content.startswith(mark):
-            return content.decode(encoding)
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")
 
 
 def _lines(text: str, separator: str, quoting: int = csv.QUOTE_MINIMAL) -> Iterator[Line]:

@@ -58,16 +58,18 @@ def import_events(path: Path, work: Work) -> tuple[Event, ...]:
 
 
 def _entries(path: Path, work: Work) -> list[Entry]:
-    head = open_source(path, NO_CHOICES, no_progress).head
+    source = open_source(path, NO_CHOICES, no_progress)
+    head = source.head
     if re.match(rb"(0 {7}|\xffBIOSEMI)[^\n]{248}", head):
         entries = edf_entries(path, work)
     elif re.match(rb"[\s\0\xef\xbb\xbf\xff\xfe]*\{", head):
         if not re.search(rb"myomark-work", head.replace(b"\0", b"")):
             raise Unreadable("it is JSON, but not a rater's stored work")
         entries = _stored_entries(path, work)
+    elif head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        entries = table_entries(workbook_rows(read_limited(path)), path, work)
     else:
-        read = workbook_rows if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) else text_rows
-        entries = table_entries(read(read_limited(path)), path, work)
+        entries = table_entries(text_rows(source), path, work)
     limits.at_most(len(entries), limits.EVENTS, "marks")
     return entries
 

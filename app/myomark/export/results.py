@@ -27,12 +27,7 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
-        """About the file and its signals."""
-        each = self.findings.warnings.items() if self.findings else ()
-        return [
-            *self.work.notices,
-            *(f"{self.work.name(key)}: {text}" for key, texts in each for text in texts),
-        ]
+        return warnings_of(self.work, self.findings or Findings())
 
 
 def result_of(
@@ -51,6 +46,12 @@ def result_of(
     findings = detect_work(work, progress) if detections and proposals is None else None
     marks = pending.results(work, findings.proposals if findings else proposals if detections else None)
     return Result(name or work.source.path.name, work, marks, findings)
+
+
+def warnings_of(work: Work, findings: Findings) -> list[str]:
+    """About the file and its signals."""
+    of_channels = (f"{work.name(key)}: {text}" for key, texts in findings.warnings.items() for text in texts)
+    return [*work.notices, *of_channels]
 
 
 def failure(path: Path, error: BaseException) -> str:

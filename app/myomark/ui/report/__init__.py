@@ -1,0 +1,1 @@
+"""The PDF report. It is painted without widgets, so it needs no display and can run on any thread."""

@@ -1,0 +1,169 @@
+"""Pages to paint on, measured in points. Text is always drawn as it is, never as markup."""
+
+from __future__ import annotations
+
+import importlib.util
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import QIODevice, QLocale, QMarginsF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPageSize, QPainter, QPdfWriter, QPen
+from PySide6.QtWidgets import QApplication
+
+from myomark.export.cells import one_line
+from myomark.ui.theme import LIGHT
+from myomark.version import __version__
+
+LEFT, CENTRE, RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight
+DISCLAIMER = f"Myomark {__version__} is a research tool and not a medical device. It does not diagnose."
+
+_MARGIN = 42.0
+_DOTS = 10
+"""To a point. Qt's fonts come in whole dots."""
+_FAMILIES = ["Segoe UI", "Helvetica Neue", "Noto Sans", "DejaVu Sans"]
+_ROW = 13.0
+
+
+@dataclass(frozen=True)
+class Style:
+    size: float
+    colour: str = LIGHT.text
+    bold: bool = False
+
+
+TITLE, HEADING = Style(17, bold=True), Style(9.5, LIGHT.accent, bold=True)
+BODY, STRONG, MUTED = Style(8), Style(8, bold=True), Style(8, LIGHT.muted)
+SMALL = Style(6.8, LIGHT.muted)
+
+
+def start_qt() -> None:
+    """For the command line. Only on Linux does Qt need a display, and only there has it fonts without one."""
+    if QApplication.instance() is None:
+        QApplication(
+            ["myomark", *(() if sys.platform in ("win32", "darwin") else ("-platform", "offscreen"))]
+        )
+    if not QFontDatabase.families() and (spec := importlib.util.find_spec("matplotlib")) and spec.origin:
+        for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):  # A bare server has none of its own.
+            QFontDatabase.addApplicationFont(str(Path(spec.origin).parent / "mpl-data/fonts/ttf" / name))
+
+
+class Paper:
+    """Blocks follow one another down the page from ``y``, and go on to a new page where they don't fit."""
+
+    def __init__(self, device: QIODevice, title: str) -> None:
+        self._writer = QPdfWriter(device)
+        letter = QLocale.system().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
+        size = QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4)
+        self._writer.setPageSize(size)
+        self._writer.setPageMargins(QMarginsF())
+        self._writer.setResolution(72 * _DOTS)
+        self._writer.setTitle(title)
+        self._writer.setCreator(f"Myomark {__version__}")
+        self.painter = QPainter(self._writer)
+        self.painter.scale(_DOTS, _DOTS)
+        self.left, self.right = _MARGIN, size.sizePoints().width() - _MARGIN
+        self.bottom, self.y = size.sizePoints().height() - _MARGIN - 6, _MARGIN
+        self.width = self.right - self.left
+        self._pages, self._subject = 0, ""
+
+    def new_page(self, subject: str | None = None) -> None:
+        """Each page's foot names its ``subject``, since pages get separated."""
+        if self._pages:
+            self._writer.newPage()
+        self._pages, self._subject, self.y = self._pages + 1, subject or self._subject, _MARGIN - 6
+        top, split = self.bottom + 8, self.width * 0.7
+        self.line(self.left, top, self.right, top)
+        self.text(QRectF(self.left, top + 2, split, 12), DISCLAIMER, SMALL)
+        foot = QRectF(self.left + split, top + 2, self.width - split, 12)
+        self.text(foot, f"{self._subject}  ·  page {self._pages}", SMALL, RIGHT)
+
+    def need(self, height: float) -> None:
+        if self.y + height > self.bottom:
+            self.new_page()
+
+    def take(self, height: float) -> QRectF:
+        self.need(height)
+        self.y += height
+        return QRectF(self.left, self.y - height, self.width, height)
+
+    def heading(self, text: str, caption: str = "", keep: float = 24) -> None:
+        """``keep`` is how much of what follows must be on the same page."""
+        self.need(22 + keep)
+        box = self.take(22).adjusted(0, 8, 0, 0)
+        self.text(box, text, HEADING)
+        self.text(box.adjusted(self.text_width(text, HEADING) + 12, 1, 0, 0), caption, SMALL, RIGHT)
+
+    def text(self, box: QRectF, text: str, style: Style = BODY, align: Qt.AlignmentFlag = LEFT) -> None:
+        """One line, shortened in the middle if it doesn't fit."""
+        dots = QRectF(box.topLeft() * _DOTS, box.size() * _DOTS)
+        fitted = self._metrics(style).elidedText(
+            one_line(text), Qt.TextElideMode.ElideMiddle, dots.width() + 1
+        )
+        self.painter.save()
+        self.painter.scale(1 / _DOTS, 1 / _DOTS)
+        self.painter.setFont(_font(style))
+        self.painter.setPen(QColor(style.colour))
+        self.painter.drawText(
+            dots, int(align | Qt.AlignmentFlag.AlignVCenter) | Qt.TextFlag.TextDontClip, fitted
+        )
+        self.painter.restore()
+
+    def text_width(self, text: str, style: Style) -> float:
+        return self._metrics(style).horizontalAdvance(text) / _DOTS
+
+    def wrapped(self, text: str, style: Style, width: float) -> list[str]:
+        lines = [""]
+        for word in one_line(text).split():
+            if lines[-1] and self.text_width(f"{lines[-1]} {word}", style) > width:
+                lines.append("")
+            lines[-1] = f"{lines[-1]} {word}".lstrip()
+        return lines
+
+    def paragraph(self, text: str, style: Style = BODY, lead: str = "", indent: float = 0) -> None:
+        """``lead`` hangs to the left of the first line, in the ``indent``."""
+        for index, line in enumerate(self.wrapped(text, style, self.width - indent)):
+            box = self.take(style.size * 1.38)
+            self.text(box, "" if index else lead, MUTED)
+            self.text(box.adjusted(indent, 0, 0, 0), line, style)
+
+    def table(
+        self, header: Sequence[str], rows: Sequence[Sequence[str]], shares: Sequence[float], texts: int = 1
+    ) -> None:
+        """The first ``texts`` columns are set to the left. The header is repeated on each page."""
+
+        def put(cells: Sequence[str], style: Style, shade: bool) -> None:
+            box, x = self.take(_ROW), self.left
+            if shade:
+                self.painter.fillRect(box, QColor(LIGHT.window))
+            for index, (cell, share) in enumerate(zip(cells, shares, strict=True)):
+                width = self.width * share / sum(shares)
+                self.text(
+                    QRectF(x + 3, box.top(), width - 6, _ROW), cell, style, LEFT if index < texts else RIGHT
+                )
+                x += width
+            self.line(self.left, box.bottom(), self.right, box.bottom(), LIGHT.border, 0.3)
+
+        for index, row in enumerate(rows):
+            if index == 0 or self.y + _ROW > self.bottom:
+                self.need(2 * _ROW)
+                put(header, Style(7.2, LIGHT.muted, bold=True), shade=True)
+            put(row, BODY, shade=False)
+
+    def line(
+        self, x1: float, y1: float, x2: float, y2: float, colour: str = LIGHT.border, width: float = 0.5
+    ) -> None:
+        self.painter.setPen(QPen(QColor(colour), width, c=Qt.PenCapStyle.FlatCap))
+        self.painter.drawLine(QPointF(x1, y1), QPointF(x2, y2))
+
+    def _metrics(self, style: Style) -> QFontMetricsF:
+        return QFontMetricsF(_font(style), self._writer)
+
+
+def _font(style: Style) -> QFont:
+    font = QFont(_FAMILIES)
+    font.setPixelSize(round(style.size * _DOTS))
+    font.setBold(style.bold)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    return font
