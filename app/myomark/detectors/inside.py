@@ -97,5 +97,4 @@ def mean_presence(
 ) -> tuple[Samples, Samples]:
     """The frequency of each FFT bin, and its mean burst probability. ``x`` must have something to model."""
     found = probability_map(x, rate, model, "fft", given)
-    spacing_hz = 2 * found.edges_hz[1]
-    return spacing_hz * np.arange(found.values.shape[1]), np.nanmean(found.values, axis=0, dtype=float)
+    return (found.edges_hz[:-1] + found.edges_hz[1:]) / 2, np.nanmean(found.values, axis=0, dtype=float)

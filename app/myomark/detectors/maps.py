@@ -45,8 +45,9 @@ def denoised(x: Samples, rate: float, given: Mapping[str, object]) -> Samples:
     transform = ShortTimeFFT(bands.window, min(bands.hop, bands.length // 2), rate)
     spectra = transform.stft(np.nan_to_num(trace))
     nearest = np.round((transform.t(len(trace)) - mask.start) / mask.step).astype(int)
-    spectra[: bands.count] *= np.nan_to_num(mask.values)[np.clip(nearest, 0, len(mask.values) - 1)].T
-    spectra[bands.count :] = 0
+    gains = np.nan_to_num(mask.values)[np.clip(nearest, 0, len(mask.values) - 1)]
+    spectra[: bands.bins[-1]] *= gains.T.repeat(np.diff(bands.bins), axis=0)
+    spectra[bands.bins[-1] :] = 0
     return np.where(np.isnan(trace), np.nan, transform.istft(spectra, k1=len(trace)))
 
 

@@ -40,8 +40,8 @@ class Bands:
         centres = centres[centres <= top_hz * (1 + 1e-9)]
         if count is None:
             edges = np.clip((np.arange(len(centres) + 1) - 0.5) * rate / length, 0, rate / 2)
-            return cls(rate, length, hop, np.arange(len(centres) + 1), edges)
-        edges = mel_edges(top_hz, count)
+        else:
+            edges = mel_edges(top_hz, count)
         bins = np.searchsorted(centres, edges)
         bins[-1] = len(centres)
         # The bins at 0 Hz and at half the rate have no phase, so their power is too erratic to stand alone.

@@ -49,7 +49,7 @@ def write_demo(path: Path) -> None:
     channels = []
     for muscle, effort in zip(_MUSCLES, efforts, strict=True):
         emg = effort * shaped_noise(rng, len(times), RATE, *muscle.band_hz)
-        emg += muscle.rest_uv * shaped_noise(rng, len(times), RATE, 10, 700)
+        emg += muscle.rest_uv * rng.standard_normal(len(times))
         channels.append(Channel.of(muscle.name, emg, RATE, "uV"))
     channels.append(Channel.of("Force", _force(rng, efforts[1] + efforts[2]), 100, "N"))
     with replacing(path) as scratch:
@@ -63,7 +63,7 @@ def _effort(rng: Rng, times: Samples, muscle: _Muscle, starts: Samples, paces: S
         onset = start + muscle.delay_s * pace + rng.normal(0, 0.012)
         length = muscle.duration_s * pace * rng.uniform(0.9, 1.1)
         weak = trial in muscle.weak_trials
-        size = 1.5 * muscle.rest_uv if weak else muscle.size_uv * rng.lognormal(0, 0.25)
+        size = 1.3 * muscle.rest_uv if weak else muscle.size_uv * rng.lognormal(0, 0.25)
         near = slice(int(onset * RATE), int((onset + length) * RATE) + 1)
         rise = length * (0.4 if weak else rng.uniform(0.05, 0.2))
         shape = trapezoid(times[near], (onset, onset + length), rise, length * rng.uniform(0.2, 0.4))

@@ -20,7 +20,7 @@ from myomark.model.recording import Samples
 THRESHOLD = Parameter(
     "threshold",
     "Threshold",
-    10.0,
+    13.0,
     "How much evidence of a rise in power is needed. Lower finds weaker bursts, and more false ones.",
     "basic",
     low=1,

@@ -37,7 +37,7 @@ DETECTOR = Detector(
         conditioning(),
         baseline.BASELINE,
         Stage(_energy, (thresholds.SMOOTHING,)),
-        Stage(_decide, (replace(thresholds.SPREADS, default=7.0), *tidying(30, 50))),
+        Stage(_decide, (replace(thresholds.SPREADS, default=7.0), *tidying(40, 50))),
     ),
     {"published": {"threshold_sd": 7.0, "smoothing_ms": 0.0, "remove_hum": False}},
     baseline.LOWEST_RATE_HZ,

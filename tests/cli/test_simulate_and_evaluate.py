@@ -1,0 +1,141 @@
+import csv
+import io
+
+import numpy as np
+import pytest
+
+import myomark
+from myomark.analysis.evaluation.results import Margins, roc
+from myomark.analysis.simulation.edf import write_edf
+from myomark.cli.main import run
+from myomark.model.recording import Channel, Event
+from myomark.review.stored_format import encode
+from myomark.review.work import open_work
+from tests.analysis.works import annotated
+from tests.detectors.signals import BURSTS, assert_finds, emg
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command line in an empty folder, and gives its status, its table and its messages."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line):
+        status = run(line.split())
+        out, err = capsys.readouterr()
+        return status, list(csv.DictReader(io.StringIO(out))), err
+
+    return call
+
+
+@pytest.fixture
+def cued(tmp_path):
+    """Each burst starts and ends 0.3 s after a cue."""
+    events = [
+        Event(time - 0.3, 0, label)
+        for span in BURSTS
+        for time, label in zip(span, ("Go", "Rest"), strict=True)
+    ]
+    channels = [Channel.of(f"EMG {seed}", 5 * emg(rate=1000, seed=seed), 1000, "uV") for seed in (1, 2)]
+    write_edf(tmp_path / "cued.edf", channels, events)
+    return tmp_path / "cued.edf"
+
+
+@pytest.mark.parametrize("name", ["s.edf", "s.csv"])
+def test_a_simulation_opens_and_holds_its_true_bursts(cli, tmp_path, name):
+    assert cli(f"simulate -o {name} --rate 2048 --duration 10 --snr 12 --source motor-units")[0] == 0
+    (channel,) = myomark.read(name).channels
+    truth = np.loadtxt(tmp_path / "s.bursts.csv", delimiter=",", skiprows=1, usecols=(2, 3))
+    assert (channel.rate, channel.n_samples, len(truth)) == (pytest.approx(2048), 20480, 4)
+    assert_finds(channel.samples(), "ebpp", truth, channel.rate)
+
+
+def test_a_seed_repeats_and_nothing_is_replaced_unasked(cli, tmp_path):
+    cli("simulate -o s.edf")
+    first = (tmp_path / "s.edf").read_bytes()
+    assert "--overwrite" in cli("simulate -o s.edf --seed 1")[2]
+    assert cli("simulate -o s.edf --overwrite")[0] == 0
+    assert (tmp_path / "s.edf").read_bytes() == first
+    cli("simulate -o s.edf --overwrite --seed 1")
+    assert (tmp_path / "s.edf").read_bytes() != first
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("simulate -o s.wav", ".edf or .csv"),
+        ("simulate -o s.edf --rate 10", "rate must be from 250"),
+        ("simulate -o s.edf --duration 99999999", "duration"),
+        ("simulate -o s.edf --bursts 500", "number of bursts"),
+        ("simulate -o s.edf --snr nan", "SNR must be"),
+        ("evaluate --detector best", "no detector"),
+        ("evaluate --detector tkeo --set votes=2", "no parameter 'votes'"),
+        ("evaluate --cue Go", "--cue needs recordings"),
+        ("evaluate x.edf --trials 5", "--trials is for simulations"),
+        ("evaluate x.edf --reaction-ms 5", "needs --cue"),
+        ("evaluate x.edf", "x.edf"),
+    ],
+)
+def test_bad_input_gives_one_line_and_no_file(cli, tmp_path, line, message):
+    status, table, err = cli(line)
+    assert (status, table, err.count("\n"), list(tmp_path.iterdir())) == (1, [], 1, [])
+    assert message in err
+
+
+def test_the_papers_experiment_writes_tables_and_plots(cli, tmp_path):
+    status, table, err = cli("evaluate --detector energy,lbp --snr 10 --snr -20 --trials 4 -o out")
+    assert status == 0
+    assert [(row["detector"], row["snr_db"], row["bursts"], row["f1"]) for row in table[:2]] == [
+        ("energy", "-20", "4", "0"),
+        ("energy", "10", "4", "1"),
+    ]
+    assert float(table[1]["onset_ms"]) < 15
+    assert "lbp: All of this signal is smooth" in err
+    with (tmp_path / "out" / "scores.csv").open() as file:
+        assert list(csv.DictReader(file)) == table
+    for name in ("latency", "roc", "theory"):
+        assert (tmp_path / "out" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_preset_chooses_the_detectors_that_have_it(cli):
+    names = {row["detector"] for row in cli("evaluate --preset published --snr 10 --trials 1")[1]}
+    assert names == {"sgmm", "ebpp", "bonato", "energy", "tkeo", "amplitude", "glr", "wavelet", "lbp"}
+
+
+def test_cues_are_shifted_by_the_reaction_time(cli, cued, tmp_path):
+    line = "evaluate cued.edf --detector glr --cue Go --rest-cue Rest"
+    (right,), (early,) = cli(f"{line} --reaction-ms 300 -o out")[1], cli(line)[1]
+    assert (right["bursts"], right["f1"]) == ("6", "1")
+    assert float(early["onset_median_ms"]) == pytest.approx(100, abs=8)
+    assert float(right["accuracy"]) > 0.99 > float(early["accuracy"])
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["roc.csv", "roc.png", "scores.csv"]
+    assert cli(f"{line} --combine any")[1][0]["bursts"] == "3"
+
+
+def test_cues_that_give_no_bursts_are_explained(cli, cued):
+    assert "Its events are 'Go', 'Rest'" in cli("evaluate cued.edf --cue Start")[2]
+    assert "--rest-cue" in cli("evaluate cued.edf --cue Go")[2]
+
+
+def test_only_what_a_rater_has_reviewed_is_scored(cli, cued):
+    assert "A has reviewed none" in cli("evaluate cued.edf --rater A")[2]
+    work = annotated(open_work(cued, "A"), {"EMG 1": [(1.55, 2.5), (5.05, 5.8)]})
+    stored = cued.with_name("cued.edf.A.myomark.json")
+    stored.write_bytes(content := encode(work.document))
+    status, (row,), _ = cli("evaluate cued.edf --rater A --detector glr")
+    assert (status, row["bursts"], row["extra"], row["f1"]) == (0, "2", "0", "1")
+    assert float(row["onset_ms"]) == pytest.approx(50, abs=8)
+    assert stored.read_bytes() == content
+
+
+def test_a_bad_file_is_named_and_the_rest_are_scored(cli, cued, tmp_path):
+    (tmp_path / "empty.edf").touch()
+    status, table, err = cli("evaluate empty.edf cued.edf --detector tkeo --cue Go --rest-cue Rest")
+    assert (status, len(table), "empty.edf" in err) == (1, 1, True)
+
+
+def test_the_roc_of_two_gaussians():
+    rng = np.random.default_rng(0)
+    curve = roc([Margins(rng.normal(0, 1, 50_000), rng.normal(1.645, 1, 50_000))])
+    assert np.interp(0.05, *curve.T) == pytest.approx(0.5, abs=0.015)
+    assert curve[-1].tolist() == [1, 1]
