@@ -8,20 +8,21 @@ from myomark.dsp.runs import Mask
 from myomark.model.recording import Samples
 
 CLIPPED = "The signal is clipped: its peaks are cut off, so amplitudes read too low."
+STUCK = "The signal stands still in places, as when a sensor drops out. Those parts were skipped."
 HUM = "There is heavy mains hum. It was subtracted, but check the electrodes and the earth lead."
-ECG = "Heartbeats (ECG) show in the signal. They were not counted as bursts."
+ECG = "Heartbeats (ECG), or some other slow and rhythmic artefact, show in the signal and were set aside."
 NO_REST = "No clear rest was found, so steady activity may be missed."
 
 _FEWEST_CLIPPED = 10
+_MOST_STUCK_SHARE = 0.01
 _HEAVY = 4.0
 _MAINS_CYCLE_S = 0.02
 _MOST_FRAMES = 200
-_LEAST_REST_SHARE = 0.05
 _LEAST_REST_S = 0.25
-_STEADY_SHARE = 0.9
+_LEAST_CONTRAST_DB = 8.0
 _MUSCLE_HZ = (60, 150)
 _NOISE_HZ = (300, 400)
-_MUSCLE_OVER_NOISE = 8.0
+_MUSCLE_OVER_NOISE = 4.0
 
 
 def is_clipped(x: Samples, missing: Mask) -> bool:
@@ -42,6 +43,11 @@ def _is_far(rail: float, x: Samples) -> bool:
     return len(np.unique(x[:: len(x) // 5000 + 1])) > 16 and abs(rail - np.median(x)) > 0.1 * np.ptp(x)
 
 
+def is_stuck(x: Samples, gaps: Mask) -> bool:
+    """Whether a fair part of the signal counts as a gap though it has values."""
+    return bool(np.count_nonzero(np.isfinite(x[gaps])) > _MOST_STUCK_SHARE * len(x))
+
+
 def has_heavy_hum(raw: Samples, without_hum: Samples, rate: float, rest_s: Samples) -> bool:
     """Whether the hum that was subtracted is much stronger than what is left, at the times ``rest_s``."""
     starts = (rest_s[:: len(rest_s) // _MOST_FRAMES + 1] * rate).astype(np.int64)
@@ -49,14 +55,15 @@ def has_heavy_hum(raw: Samples, without_hum: Samples, rate: float, rest_s: Sampl
     return bool(np.mean((raw[at] - without_hum[at]).var(axis=1) > _HEAVY * without_hum[at].var(axis=1)) > 0.5)
 
 
-def lacks_rest(x: Samples, rate: float, share: float, seconds: float) -> bool:
-    """Whether the quiet ``share`` of a signal is tiny, or is nearly all of it and has a muscle's spectrum."""
-    if share < _LEAST_REST_SHARE or seconds < _LEAST_REST_S:
+def lacks_rest(x: Samples, rate: float, seconds: float, contrast_db: float) -> bool:
+    """Whether the ``seconds`` of rest are too few, or the level is steady with a muscle's spectrum."""
+    if seconds < _LEAST_REST_S:
         return True
-    if share < _STEADY_SHARE or rate < 2.2 * _NOISE_HZ[1]:
+    if contrast_db > _LEAST_CONTRAST_DB or rate < 2.2 * _NOISE_HZ[1]:
         return False
     length = round(rate / 20)
     frames = x[: len(x) // length * length].reshape(-1, length)
+    frames = frames[frames.any(axis=1)]
     frames = frames[:: len(frames) // _MOST_FRAMES + 1] * np.hanning(length)
     spectrum, hz = np.median(np.abs(np.fft.rfft(frames)) ** 2, axis=0), np.fft.rfftfreq(length, 1 / rate)
     muscle, noise = (np.median(spectrum[(hz >= low) & (hz <= high)]) for low, high in (_MUSCLE_HZ, _NOISE_HZ))

@@ -6,7 +6,7 @@ length to the burst's level. An offset is the same with time reversed.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,8 +31,8 @@ _REACH_S = 0.08
 _BEYOND_S = 0.06
 _LOCAL_REST_S = 0.22
 _LOCAL_SHARE = 0.8
-_UNSEEN = 3e-4
-"""Power this far (35 dB) below a burst doesn't show beside it, and is mostly the recorder's ringing."""
+_UNSEEN = 1e-4
+"""Power this far (40 dB) below a burst doesn't show beside it, and is mostly the recorder's ringing."""
 _LEAST_GAIN = 0.5
 _TEMPER = 0.75
 """Real EMG is spikier than Gaussian noise, so each value counts for a little less."""
@@ -48,8 +48,10 @@ class Power:
     """Half the independent values in a cell."""
     rises: Samples
     """Ramps by cells: the share of a burst's power that has come through the filter since its onset."""
-    lag: float
-    """The filter's mean delay, in cells."""
+    falls: Samples
+    """The same for offsets, back in time from where the filter's echo ends."""
+    echo: float
+    """How many cells that is after the offset."""
 
     @classmethod
     def of(cls, squares: Samples, rate: float, weighting: Weighting) -> Power:
@@ -57,26 +59,30 @@ class Power:
         size, energy = max(int(rate // _CELL_RATE_HZ), 1), weighting.taps**2
         times = np.arange(1, round(max(_RAMPS)[0] * rate) + len(energy)) / rate
         ramps = [np.interp(times, (0, seconds), (share, 1)) ** 2 for seconds, share in _RAMPS]
-        rises = np.array([frame_means(np.convolve(ramp, energy)[: len(times)], size) for ramp in ramps])
+        echo = energy[: np.searchsorted(np.cumsum(energy), 1 - _UNSEEN) + 1]
+        rises, falls = (
+            np.array([frame_means(np.convolve(ramp, spread)[: len(times)], size) for ramp in ramps])
+            for spread in (energy, echo[::-1])
+        )
         weight = min(_TEMPER * weighting.bandwidth_hz, rate / 2) * size / rate
-        lag = float(energy @ np.arange(len(energy))) / size
-        return cls(frame_means(squares, size).astype(np.float32), size / rate, weight, rises, lag)
+        cells = frame_means(squares, size).astype(np.float32)
+        return cls(cells, size / rate, weight, rises, falls, len(echo) / size)
 
 
 def place_onsets(power: Power, guesses: Indices, rest_from: Indices, active_to: Indices) -> Samples:
     """Each onset's 5, 50 and 95 % points, in cells. Only cells from ``rest_from`` to ``active_to`` count."""
-    return _place(power, power.cells, guesses, rest_from, active_to)
+    return _place(power, guesses, rest_from, active_to)
 
 
 def place_offsets(power: Power, guesses: Indices, active_from: Indices, rest_to: Indices) -> Samples:
     """Each offset's median, in cells."""
     end = len(power.cells)
-    mirrored = _place(power, power.cells[::-1], end - guesses, end - rest_to, end - active_from)
-    # The filter's delay makes an offset late, and so does allowing for it on the mirrored side.
-    return end - mirrored[:, 1] - 2 * power.lag
+    mirrored = replace(power, cells=power.cells[::-1], rises=power.falls)
+    return end - _place(mirrored, end - guesses, end - rest_to, end - active_from)[:, 1] - power.echo
 
 
-def _place(power: Power, cells: Floats, guesses: Indices, lows: Indices, highs: Indices) -> Samples:
+def _place(power: Power, guesses: Indices, lows: Indices, highs: Indices) -> Samples:
+    cells = power.cells
     reach = max(round(_REACH_S / power.step), 1)
     around = np.arange(-reach, reach + round(_BEYOND_S / power.step))
     near = _gather(cells, guesses[:, None] + around, lows, highs)
@@ -145,7 +151,7 @@ def _log_ratios(
 
 
 def _ramp_priors(evidence: Floats) -> Samples:
-    """For each edge, how common each ramp is among the others (by EM): a muscle's bursts tend to start alike."""
+    """For each edge, how common each ramp is among the others (by EM): a muscle's bursts start alike."""
     counts = np.zeros(evidence.shape)
     for _ in range(10):
         priors = _PRIOR_BURSTS * np.array(_RAMP_PRIOR) + counts.sum(axis=0) - counts

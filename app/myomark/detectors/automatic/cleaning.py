@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from myomark.detectors.conditioning import Conditioned
+from myomark.detectors.conditioning import UNFILTERED, Conditioned, condition
+from myomark.detectors.detector import Signal
 from myomark.dsp.ecg import remove_ecg
 from myomark.dsp.filters import band_sections
-from myomark.dsp.gaps import bridge
-from myomark.dsp.runs import Mask, fill_gaps, find_runs
+from myomark.dsp.runs import Mask, drop_short, fill_gaps, find_runs
+from myomark.model.detection import Detection
 from myomark.model.recording import Samples
 
+BREAK_S = 0.05
+"""What follows a gap this long may be another trial."""
+_HUM_MEMORY_S = 1.0
+_MOST_SPACING = 4
 _ENOUGH_RATE_HZ = 2000
 _DRIFT_HZ = 10.0
+_POP_S = 0.002
+_POP_RATIO = 50.0
+_HEART_RATE_HZ = 250
 _WITHIN_BEAT_S = 0.05
 _ABOVE_HEART_HZ = 50.0
 _MOST_LEFT_OF_BEAT = 0.5
@@ -33,16 +41,33 @@ class Cleaned:
     """The heartbeats that were subtracted, if any."""
 
 
-def clean(unfiltered: Conditioned, *, force_ecg: bool = False) -> Cleaned:
-    """The signal at under 4 kHz, less its drift and any heartbeats that are plainly there."""
-    x, rate, gaps = bridge(unfiltered.x, unfiltered.gaps), unfiltered.rate, unfiltered.gaps
-    factor = max(int(rate // _ENOUGH_RATE_HZ), 1)
-    start, rate = (factor - 1) / 2 / rate, rate / factor
+def unfiltered(x: Samples, rate: float, *, remove_hum: bool) -> Conditioned | Detection:
+    """A raw signal with its gaps found and its hum subtracted, or why there is nothing to detect in it."""
+    values = {**UNFILTERED, "remove_hum": remove_hum, "remove_ecg": False}
+    breaks = drop_short(find_runs(np.isnan(x)), BREAK_S * rate)
+    if len(breaks) == 0 or not remove_hum:
+        return condition(Signal(x, rate), values)
+    # Each trial's hum has its own phase, so the trials are moved out of each other's reach.
+    at = np.repeat(breaks[:, 0], min(round(_HUM_MEMORY_S * rate), _MOST_SPACING * len(x) // len(breaks)))
+    spaced = condition(Signal(np.insert(x, at, np.nan), rate), values)
+    if isinstance(spaced, Detection):
+        return spaced
+    kept = np.insert(np.ones(len(x), dtype=bool), at, False)
+    return replace(spaced, x=spaced.x[kept], gaps=spaced.gaps[kept], missing=spaced.missing[kept])
+
+
+def clean(signal: Conditioned, *, force_ecg: bool = False) -> Cleaned:
+    """The signal at under 4 kHz, less its pops, its drift and any heartbeats that are plainly there."""
+    x, gaps = signal.x, signal.gaps
+    factor = max(int(signal.rate // _ENOUGH_RATE_HZ), 1)
+    start, rate = (factor - 1) / 2 / signal.rate, signal.rate / factor
     if factor > 1:
         x, gaps = frame_means(x, factor), frame_means(gaps, factor) > 0
-    x -= x[0]
-    x = forward_band_pass(x, rate, _DRIFT_HZ, 0)
-    if (heart := _find_heart(x, rate, force_ecg)) is not None:
+    x = forward_band_pass(_without_jumps(x, rate, gaps), rate, _DRIFT_HZ, 0)
+    coarser = max(int(rate // _HEART_RATE_HZ), 1)  # Most signals have no heartbeats. This shows it cheaply.
+    suspect = force_ecg or _find_heart(frame_means(x, coarser), rate / coarser, False) is not None
+    heart = _find_heart(x, rate, force_ecg) if suspect else None
+    if heart is not None:
         x -= heart
     x[gaps] = 0
     return Cleaned(x, rate, start, gaps, heart)
@@ -50,7 +75,7 @@ def clean(unfiltered: Conditioned, *, force_ecg: bool = False) -> Cleaned:
 
 def frame_means(x: Samples | Mask, length: int) -> Samples:
     """The mean of each whole ``length`` samples."""
-    return x[: len(x) // length * length].reshape(-1, length) @ np.full(length, 1 / length)
+    return np.asarray(x[: len(x) // length * length].reshape(-1, length) @ np.full(length, 1 / length))
 
 
 def forward_band_pass(x: Samples, rate: float, highpass_hz: float, lowpass_hz: float) -> Samples:
@@ -58,6 +83,22 @@ def forward_band_pass(x: Samples, rate: float, highpass_hz: float, lowpass_hz: f
 
     sections = band_sections(rate, highpass_hz, lowpass_hz)
     return np.asarray(sosfilt(sections, x)) if len(sections) else x
+
+
+def _without_jumps(x: Samples, rate: float, gaps: Mask) -> Samples:
+    """Starts at 0, and holds still through gaps, pops and steps, any of which would make a filter ring.
+
+    A pop or a step is a change that is over at once. A muscle's takes several milliseconds.
+    """
+    changes = np.diff(x, prepend=x[0])
+    changes[gaps] = 0
+    changes[1:][gaps[:-1]] = 0
+    size = max(round(_POP_S * rate), 2)
+    cells = np.pad(frame_means(changes * changes, size), 4, mode="reflect")
+    threes = np.maximum(np.maximum(cells[:-2], cells[1:-1]), cells[2:])
+    pops = np.flatnonzero(cells[4:-4] > _POP_RATIO * np.maximum(threes[:-6], threes[6:]))
+    changes[(pops[:, None] * size + np.arange(-size, 2 * size)).clip(0, len(x) - 1)] = 0
+    return np.cumsum(changes, out=changes)
 
 
 def _find_heart(x: Samples, rate: float, force: bool) -> Samples | None:

@@ -7,7 +7,7 @@ import numpy as np
 from myomark.detectors.automatic.changepoint import place_offsets, place_onsets
 from myomark.detectors.automatic.doubt import Signs, doubts
 from myomark.detectors.automatic.evidence import Evidence
-from myomark.detectors.automatic.finding import Found, find_bursts
+from myomark.detectors.automatic.finding import Found, find_bursts, run_sums
 from myomark.detectors.parameters import Values
 from myomark.detectors.tidying import tidy
 from myomark.dsp.runs import Runs
@@ -40,9 +40,8 @@ def _bursts(evidence: Evidence, found: Found, values: Values) -> tuple[Burst, ..
     frames = np.column_stack((found.runs[first, 0], found.runs[last, 1]))
     before = np.round((onsets[:, 1:2] - _JUST_BEFORE_S) / step).astype(np.int64).clip(0, len(height))
     excess = np.maximum(_means(10 ** (height / 10), frames) - 1, 0.1)
-    strength = np.concatenate(([0], np.cumsum(found.strengths)))
     signs = Signs(
-        strength=strength[last + 1] - strength[first],
+        strength=run_sums(found.strengths, np.column_stack((first, last + 1))),
         share=10 * np.log10(1 + excess) / max(evidence.typical_db, found.base_db),
         range_s=onsets[:, 2] - onsets[:, 0],
         shift_s=frames[:, 0] * step - onsets[:, 1],
@@ -83,5 +82,4 @@ def _edges(evidence: Evidence, runs: Runs) -> tuple[Samples, Samples, Samples]:
 
 def _means(values: Samples, runs: Runs) -> Samples:
     """The mean over each run, and 0 for an empty one."""
-    total = np.concatenate(([0], np.cumsum(values)))
-    return np.asarray((total[runs[:, 1]] - total[runs[:, 0]]) / np.maximum(runs[:, 1] - runs[:, 0], 1))
+    return np.asarray(run_sums(values, runs) / np.maximum(runs[:, 1] - runs[:, 0], 1))

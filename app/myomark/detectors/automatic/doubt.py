@@ -8,11 +8,11 @@ import numpy as np
 
 from myomark.model.recording import Samples
 
-_EVEN_STRENGTH = 2.0
-_EVEN_SHARE = 0.25
-_EVEN_RANGE_S = 0.035
-_EVEN_SHIFT_S = 0.06
-_EVEN_UNREST = 1.0
+_EVEN_STRENGTH = 1.4
+_EVEN_SHARE = 0.3
+_EVEN_RANGE_S = 0.06
+_EVEN_SHIFT_S = 0.13
+_EVEN_UNREST = 1.6
 _EVEN_PAUSE_S = 0.07
 
 

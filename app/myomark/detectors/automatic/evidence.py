@@ -9,9 +9,16 @@ import numpy as np
 from myomark.detectors import quality
 from myomark.detectors.automatic import weighting
 from myomark.detectors.automatic.changepoint import Power
-from myomark.detectors.automatic.cleaning import Cleaned, clean, forward_band_pass, frame_means
+from myomark.detectors.automatic.cleaning import (
+    BREAK_S,
+    Cleaned,
+    clean,
+    forward_band_pass,
+    frame_means,
+    unfiltered,
+)
 from myomark.detectors.automatic.rest import Rest, find_rest
-from myomark.detectors.conditioning import NO_SAMPLES, SHORTEST_SIGNAL_S, UNFILTERED, check_band, condition
+from myomark.detectors.conditioning import NO_EMG, NO_SAMPLES, SHORTEST_SIGNAL_S, check_band
 from myomark.detectors.detector import Signal
 from myomark.detectors.parameters import Values
 from myomark.dsp.runs import Runs, drop_short, find_runs
@@ -25,8 +32,8 @@ TIMING_BAND_HZ = (35.0, 500.0)
 _LEFT_OF_HEART = 0.1
 """The share of a heartbeat's power that subtracting its usual shape may leave."""
 _ACTIVE_DB = 4.0
-_SILENCE = 1e-12
-_BREAK_S = 0.05
+_SILENCE = 1e-13
+"""Of the unfiltered power. Anything weaker is rounding error."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +54,10 @@ class Evidence:
 
 def gather(signal: Signal, values: Values) -> Evidence | Detection:
     check_band(values)
-    unfiltered = condition(signal, {**UNFILTERED, "remove_hum": values["remove_hum"], "remove_ecg": False})
-    if isinstance(unfiltered, Detection):
-        return unfiltered
-    cleaned = clean(unfiltered, force_ecg=values["remove_ecg"])
+    whole = unfiltered(signal.x, signal.rate, remove_hum=values["remove_hum"])
+    if isinstance(whole, Detection):
+        return whole
+    cleaned = clean(whole, force_ecg=values["remove_ecg"])
     rate = cleaned.rate
     hop = max(round(FRAME_S * rate), 2)
     step = hop / rate
@@ -64,7 +71,9 @@ def gather(signal: Signal, values: Values) -> Evidence | Detection:
         return frame_means(passed * passed, hop)[usable] / present[usable]
 
     level = frame_power(cleaned.x)
-    silence = _SILENCE * level.max() + np.finfo(float).tiny
+    silence = _SILENCE * float(whole.x @ whole.x) / len(whole.x)
+    if np.percentile(level, 90) <= silence:
+        return Detection(warnings=(NO_EMG,))
     rest = find_rest(10 * np.log10(level + silence), step)
     floor = 10 ** (rest.floor_db / 10)
     height = np.full(len(present), np.nan, dtype=np.float32)
@@ -78,10 +87,11 @@ def gather(signal: Signal, values: Values) -> Evidence | Detection:
     power = _timing_power(cleaned, rest, usable, hop, silence, narrowed(TIMING_BAND_HZ, rate, values))
     resting = (usable[rest.resting] + 0.5) * step
     warnings = {
-        quality.CLIPPED: quality.is_clipped(signal.x, unfiltered.missing),
-        quality.HUM: quality.has_heavy_hum(signal.x, unfiltered.x, signal.rate, resting),
+        quality.CLIPPED: quality.is_clipped(signal.x, whole.missing),
+        quality.STUCK: quality.is_stuck(signal.x, whole.gaps),
+        quality.HUM: quality.has_heavy_hum(signal.x, whole.x, signal.rate, resting),
         quality.ECG: cleaned.heart is not None,
-        quality.NO_REST: quality.lacks_rest(cleaned.x, rate, rest.resting.mean(), len(resting) * step),
+        quality.NO_REST: quality.lacks_rest(cleaned.x, rate, len(resting) * step, rest.typical_db),
     }
     return Evidence(
         height,
@@ -91,7 +101,7 @@ def gather(signal: Signal, values: Values) -> Evidence | Detection:
         power,
         cleaned.start,
         len(signal.x) / signal.rate,
-        np.round(drop_short(find_runs(cleaned.gaps), _BREAK_S * rate) / rate / power.step).astype(np.int64),
+        np.round(drop_short(find_runs(cleaned.gaps), BREAK_S * rate) / rate / power.step).astype(np.int64),
         tuple(text for text, applies in warnings.items() if applies),
     )
 

@@ -11,15 +11,19 @@ from myomark.dsp.compiled import compiled
 from myomark.dsp.runs import Mask, Runs, find_runs
 from myomark.model.recording import Samples
 
-_SPREADS = 4.0
+_SPREADS = 4.5
 _LEAST_DB = 2.0
 _MOST_SHARE = 0.4
 _MOST_DB = 4.0
 _UNSEEN_DB = 30.0
-_OWN_SHARE = 0.3
+_BRIEF_S = 0.11
+_STRAY_SHARE = 0.5
+_OWN_SHARE = 0.27
 _VALLEY_DB = 20.0
 _EDGES_COST_S = 0.06
+"""A pause at rest splits a burst if it is longer than this."""
 _LEAST_AREA_S = 0.1
+"""A burst of twice the threshold must last this long, and a higher one less."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,34 +39,51 @@ class Found:
 
 
 def find_bursts(evidence: Evidence, strictness: float) -> Found:
-    """``strictness`` multiplies every threshold."""
+    """``strictness`` multiplies the channel's threshold. The rules that compare bursts follow its root."""
     height, step = np.nan_to_num(evidence.height_db.astype(np.float64)), evidence.step
     base = strictness * _base_threshold(evidence.spread_db, evidence.typical_db)
-    unseen = evidence.typical_db - _UNSEEN_DB / strictness**0.5
     threshold = np.full(len(height), base)
     for start, stop in _segment(height, threshold, evidence).tolist():
-        part = height[start:stop]
-        own = _own_threshold(part, strictness) if part.max() > unseen else unseen
+        own = _own_threshold(height[start:stop], step, evidence.typical_db, strictness**0.5)
         threshold[start:stop] = np.maximum(own, base)
     runs = _segment(height, threshold, evidence)
-    area = np.concatenate(([0], np.cumsum(height / base - 1))) * step
-    strengths = (area[runs[:, 1]] - area[runs[:, 0]]) / _LEAST_AREA_S
-    return Found(runs[strengths >= 1], strengths[strengths >= 1], threshold, base)
+    strengths = run_sums(height / base - 1, runs) * step / _LEAST_AREA_S
+    kept = (strengths >= 1) & ~_is_settling(runs, evidence)
+    return Found(runs[kept], strengths[kept], threshold, base)
+
+
+def run_sums(values: Samples, runs: Runs) -> Samples:
+    total = np.concatenate(([0], np.cumsum(values)))
+    return np.asarray(total[runs[:, 1]] - total[runs[:, 0]])
 
 
 def _base_threshold(spread_db: float, typical_db: float) -> float:
     """Clear of rest's wandering, but well under the typical burst."""
-    clear = min(_SPREADS * spread_db, max(_MOST_SHARE * typical_db, _MOST_DB))
-    return max(clear, _LEAST_DB)
+    return max(min(_SPREADS * spread_db, max(_MOST_SHARE * typical_db, _MOST_DB)), _LEAST_DB)
 
 
-def _own_threshold(height_db: Samples, strictness: float) -> Samples:
-    """Within one stretch of activity: it leaves out faint tails, and cuts deep valleys between peaks."""
+def _own_threshold(height_db: Samples, step: float, typical_db: float, strictness: float) -> Samples | float:
+    """For one stretch of activity. It leaves out faint tails, and cuts deep valleys between peaks.
+
+    It leaves out the whole if that is lost beside the typical burst, or is as brief and low as a stray unit.
+    """
+    least = typical_db - _UNSEEN_DB / strictness
+    if len(height_db) * step < _BRIEF_S:
+        least = max(least, _STRAY_SHARE * strictness * typical_db)
+    if height_db.max() <= least:
+        return least
     rank = 9 * len(height_db) // 10
     peak = np.partition(height_db, rank)[rank]
     banks = np.minimum(np.maximum.accumulate(height_db), np.maximum.accumulate(height_db[::-1])[::-1])
-    valleys = np.minimum(banks, peak) - _VALLEY_DB / strictness**0.5
+    valleys = np.minimum(banks, peak) - _VALLEY_DB / strictness
     return np.asarray(np.maximum(_OWN_SHARE * strictness * peak, valleys * (height_db < valleys)))
+
+
+def _is_settling(runs: Runs, evidence: Evidence) -> Mask:
+    """Which runs are brief and come straight after the start or a break, as the filters' ringing does."""
+    opens, times = np.append(0, evidence.breaks[:, 1] * evidence.power.step), runs * evidence.step
+    since = times - opens[np.searchsorted(opens, times[:, 1]) - 1, None]
+    return np.asarray((since[:, 0] <= 2 * evidence.step) & (since[:, 1] <= _BRIEF_S))
 
 
 def _segment(height_db: Samples, threshold_db: Samples, evidence: Evidence) -> Runs:

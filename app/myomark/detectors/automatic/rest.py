@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from myomark.dsp.compiled import compiled
-from myomark.dsp.runs import Mask
+from myomark.dsp.runs import Mask, find_runs, to_mask
 from myomark.model.recording import Samples
 
 _FAST_FRAMES = 5
@@ -19,6 +19,9 @@ _RISE_SHARE = 0.25
 _REST_SPREADS = 2.5
 _REST_SHARE = 0.35
 _CLEAR_DB = 3.0
+_CONTRAST_DB = 12.0
+_RARE_S = 1.0
+_SILENT_DB = 60.0
 _USUAL_SPREAD_DB = 1.5
 _USUAL_SPREAD_S = 0.5
 
@@ -42,6 +45,7 @@ def find_rest(level_db: Samples, step: float) -> Rest:
     from scipy.ndimage import median_filter, uniform_filter1d
 
     slow = median_filter(level_db, round(_SLOW_S / step) | 1, mode="mirror")
+    level_db, slow = _without_hollows(level_db, slow, step)
     creep = (_CREEP_DB_PER_S * step, _RISE_DB, _RISE_SHARE)
     floor = np.minimum(_creep(slow, *creep), _creep(slow[::-1].copy(), *creep)[::-1])
     for _ in range(2):  # The lower envelope runs under rest. Move it to the middle.
@@ -56,6 +60,21 @@ def find_rest(level_db: Samples, step: float) -> Rest:
     spread = np.average([spread**2, _USUAL_SPREAD_DB**2], weights=[seen_s, _USUAL_SPREAD_S]) ** 0.5
     height = median_filter(level_db, _FAST_FRAMES, mode="mirror") - floor
     return Rest(floor, height, resting, float(spread), _typical(np.sort(height), 0.0, spread))
+
+
+def _without_hollows(level_db: Samples, slow_db: Samples, step: float) -> tuple[Samples, Samples]:
+    """Both levels, with those hollows filled that are too deep, or too rare, to be the channel's rest.
+
+    A filtered or interpolated dropout is not constant. Taken as rest, it would make a burst of real rest.
+    """
+    low, quartile, high = np.percentile(slow_db, (10, 25, 98))
+    hollow = slow_db < low - _CLEAR_DB
+    other_rest = quartile - low < _CLEAR_DB and high - low > _CONTRAST_DB
+    if not (other_rest and np.count_nonzero(hollow) * step < _RARE_S):
+        runs = find_runs(hollow)
+        deep = [level_db[start:stop].min() < low - _SILENT_DB for start, stop in runs.tolist()]
+        hollow = to_mask(runs[deep], len(hollow))
+    return np.where(hollow, quartile, level_db), np.where(hollow, quartile, slow_db)
 
 
 @compiled
@@ -79,7 +98,7 @@ def _creep(level: Samples, step_db: float, rise_db: float, rise_share: float) ->
 def _resting(height_db: Samples) -> Mask:
     """The lowest cluster of heights, grown from below by iterated clipping, but never far up the bursts."""
     ordered = np.sort(height_db)
-    top = max(ordered[len(ordered) // 20], ordered[0] + _RISE_DB)
+    top = _RISE_DB
     for _ in range(20):
         centre, spread = _centre_and_spread(ordered[: np.searchsorted(ordered, top, "right")])
         most = max(_REST_SHARE * _typical(ordered, centre, spread), _CLEAR_DB)

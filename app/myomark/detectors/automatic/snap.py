@@ -8,10 +8,9 @@ import numpy as np
 
 from myomark.detectors.automatic import weighting
 from myomark.detectors.automatic.changepoint import Power, place_offsets, place_onsets
-from myomark.detectors.automatic.cleaning import Cleaned, clean, forward_band_pass
+from myomark.detectors.automatic.cleaning import Cleaned, clean, forward_band_pass, unfiltered
 from myomark.detectors.automatic.evidence import FINDING_BAND_HZ, TIMING_BAND_HZ, narrowed
-from myomark.detectors.conditioning import UNFILTERED, condition
-from myomark.detectors.detector import Signal
+from myomark.detectors.conditioning import UNFILTERED
 from myomark.dsp.runs import find_runs
 from myomark.model.detection import Detection
 from myomark.model.recording import Samples
@@ -33,11 +32,10 @@ def snap_edge(
 
     ``x`` is a raw excerpt of a few seconds, and may have gaps.
     """
-    raw = Signal(np.where(np.isfinite(x), x, np.nan), rate)
-    unfiltered = condition(raw, {**UNFILTERED, "remove_hum": True, "remove_ecg": False})
-    if isinstance(unfiltered, Detection):
+    whole = unfiltered(np.where(np.isfinite(x), x, np.nan), rate, remove_hum=True)
+    if isinstance(whole, Detection):
         return None
-    cleaned = clean(unfiltered)
+    cleaned = clean(whole)
     near, reach = round((index / rate - cleaned.start) * cleaned.rate), round(reach_s * cleaned.rate)
     stretches = find_runs(~cleaned.gaps)
     if len(stretches) == 0:
