@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 
 from myomark.formats import limits, timing, units
 from myomark.formats.gaps import UNBROKEN, Runs, delayed
-from myomark.formats.parts import Part, side_by_side
+from myomark.formats.parts import Part, readable, side_by_side
 from myomark.formats.source import Source, Unreadable, listed
 from myomark.formats.triggers import TRIGGER_NAME, code_changes
 from myomark.model.recording import Channel, Event, Kind
@@ -29,8 +30,8 @@ TIME_NAME = re.compile(
     re.IGNORECASE,
 )
 _COUNTER_NAME = re.compile(
-    r"(sub.?)?frames?\b.*|samples?([ _]?(index|number|num|no\.?|nr|id|count(er)?|#))?|index|idx|n?seq\w*|no?\.?"
-    r"|#|id|row|item|(pack\w+[ _]?)?(count(er)?|num(ber)?)|unnamed: 0",
+    r"(sub.?)?frames?\b.*|samples?([ _]?(index|number|num|no\.?|nr|id|count(er)?|#))?|index|idx|n?seq\w*"
+    r"|no?\.?|#|id|row|item|(pack\w+[ _]?)?(count(er)?|num(ber)?)|unnamed: 0",
     re.IGNORECASE,
 )
 _UNITS_S = (1.0, 1e-3, 1e-6, 1e-9, 60.0)
@@ -62,24 +63,32 @@ def assemble(source: Source, columns: Sequence[Column], rate: float | None = Non
     if not signals:
         raise Unreadable("it holds times or counts, but no signal")
     limits.at_most(len(signals), limits.CHANNELS, "channels")
-    names = dict(zip(columns, _names(columns), strict=True))
     counters = [c for c in columns if roles[c] == "counter" and timing.counts_up(c.values, strictly=True)]
-    parts = []
-    for clocks, members in _groups(columns, roles):
-        clock = _best_clock(clocks)
+    for column, name in zip(columns, _names(columns), strict=True):
+        column.fallback = name
+    groups = _groups(columns, roles)
+    main = max(groups, key=lambda group: max(len(column.values) for column in group[1]))
+
+    def read(clocks: list[Column], members: list[Column]) -> Part:
         stated = next((c.rate for c in members if c.rate), rate)
         if _overruled(source):
-            stated, members = None, [replace(c, name=names[c], rate=None) for c in members]
-        axis = _axis(source, clock, stated, counters)
+            stated, members = None, [replace(column, rate=None) for column in members]
+        axis = _axis(source, _best_clock(clocks), stated, counters)
         part = Part([], [], axis.origin_s)
+        if not clocks and rate is None and stated and (unknown := [c for c in members if not c.rate]):
+            source.warn(f"Left out, for lack of a sampling rate: {listed(_names(unknown))}.")
+            members = [column for column in members if column.rate]
         for column in members:
-            _add(part, column, column.name or names[column], axis)
-        if not parts:
+            _add(part, column, axis)
+        if clocks is main[0]:
             for column in (c for c in columns if roles[c] != "signal"):
                 part.events.extend(axis.events(column.notes))
             part.events.extend(axis.events([(row, f"Block {n}") for n, row in enumerate(axis.restarts, 2)]))
-        parts.append(part)
-    return side_by_side(parts)
+        return part
+
+    labels = [f"{members[0].fallback} (column {columns.index(members[0]) + 1})" for _, members in groups]
+    readers = {label: partial(read, *group) for label, group in zip(labels, groups, strict=True)}
+    return side_by_side(list(readable(source, readers, labels[groups.index(main)]).values()))
 
 
 @dataclass(frozen=True)
@@ -126,12 +135,14 @@ def _outline(source: Source, columns: Sequence[Column]) -> None:
 def _roles(source: Source, columns: Sequence[Column]) -> dict[Column, Role]:
     roles = {column: _role(column) for column in columns}
     live = [column for column in columns if roles[column] != "unused"]
-    if "time" not in roles.values():
-        for position, column in enumerate(live):
-            others = sum(role == "signal" for role in roles.values()) > 1 if position < 2 else True
-            if column.role is None and roles[column] == "signal" and others:
-                leading = position < 2 and "signal" not in [roles[c] for c in live[:position]]
-                roles[column] = _unnamed_role(column, leading)
+    is_timed, leading = "time" in roles.values(), True
+    for position, column in enumerate(live if list(roles.values()).count("signal") > 1 else []):
+        leading = leading and position < 2
+        if column.role is None and roles[column] == "signal":
+            guess = _unnamed_role(column, leading)
+            if not is_timed or (guess == "counter" and not column.name):
+                roles[column] = guess
+        leading = leading and roles[column] != "signal"
     if (wanted := source.choices.time_column) is not None:
         roles = {column: "unused" if role == "time" else role for column, role in roles.items()}
         if wanted.lower() != "none":
@@ -157,13 +168,15 @@ def _role(column: Column) -> Role:
 def _unnamed_role(column: Column, leading: bool) -> Role:
     """A table's first column may be time or a count without saying so. Unix time is plain anywhere."""
     x = column.values
+    if "emg" in column.name.lower() or units.is_voltage(column.unit):
+        return "signal"
     if leading and timing.counts_up(x, strictly=True) and not _unix_unit(float(x[0])):
         return "counter"
     if _unix_unit(float(x[0])) and timing.advances(x):
         return "time"
     if leading and len(x) > 2 and (steps := timing.steps_of(x[:10_000])):
         moves = np.diff(x[:10_000])
-        if np.mean(moves > 0) > 0.3 and (steps.even or not (moves < 0).any()):
+        if np.mean(moves > 0) > 0.3 and (steps.even or not (column.name or (moves < 0).any())):
             return "time"
     return "signal"
 
@@ -250,7 +263,8 @@ def _axis(source: Source, clock: _Clock | None, stated: float | None, counters: 
     return _Axis(rate, steps.runs(), origin, clock.length, steps.breaks[steps.jumps < 0].tolist())
 
 
-def _add(part: Part, column: Column, name: str, axis: _Axis) -> None:
+def _add(part: Part, column: Column, axis: _Axis) -> None:
+    name, unit = column.fallback, column.unit if column.unit.strip("-") else ""
     values = column.values[: axis.length]
     present = np.isfinite(values)
     values = values[: _length(present)]
@@ -267,7 +281,7 @@ def _add(part: Part, column: Column, name: str, axis: _Axis) -> None:
         rows = np.flatnonzero(present)
         if np.ptp(np.diff(rows)) <= 1:  # A slower signal, which has a value only in every so many rows.
             slower = rate if rate != axis.rate else axis.rate / float(np.diff(rows).mean())
-            slow = Channel.of(name, values[rows], slower, column.unit, kind)
+            slow = Channel.of(name, values[rows], slower, unit, kind)
             part.channels.append(delayed(slow, int(rows[0]) / axis.rate))
             return
-    part.channels.append(axis.runs.spread(Channel.of(name, values, rate, column.unit, kind)))
+    part.channels.append(axis.runs.spread(Channel.of(name, values, rate, unit, kind)))

@@ -5,7 +5,9 @@ from __future__ import annotations
 import codecs
 import os
 import re
+import zipfile
 from pathlib import Path
+from typing import IO
 
 from myomark.formats.registry import formats
 from myomark.formats.tables.table import holds_marks
@@ -44,13 +46,23 @@ def find_recordings(folder: Path) -> list[Path]:
 
 
 def _is_results(path: Path) -> bool:
-    if path.suffix.lower() not in (".csv", ".tsv", ".txt") or not path.is_file():
+    suffix = path.suffix.lower()
+    if suffix not in (".csv", ".tsv", ".txt", ".xlsx") or not path.is_file():
         return False
     try:
         with path.open("rb") as file:
-            return holds_marks(file.read(200).removeprefix(codecs.BOM_UTF8).decode("latin-1"))
-    except OSError:
+            start = _first_cells(file) if suffix == ".xlsx" else file.read(200)
+    except Exception:  # Reading it will say what is wrong.
         return False
+    return holds_marks(start.removeprefix(codecs.BOM_UTF8).decode("latin-1"))
+
+
+def _first_cells(workbook: IO[bytes]) -> bytes:
+    """Its texts are in a shared list or else in the sheet, in the order of their cells."""
+    with zipfile.ZipFile(workbook) as archive:
+        shared = "xl/sharedStrings.xml"
+        with archive.open(shared if shared in archive.namelist() else "xl/worksheets/sheet1.xml") as part:
+            return b",".join(re.findall(rb"<t>([^<]*)</t>", part.read(8192)))
 
 
 def _natural(name: str) -> tuple[list[str | int], str]:

@@ -1,7 +1,7 @@
 """Reading in a child process, so that a library's crash or runaway can't take the program with it.
 
-The child is a plain subprocess. ``multiprocessing`` would import the user's script again, refuses to start from
-a daemonic worker, and answers in pickle. Here the answer is a line of JSON and then the raw samples.
+The child is a plain subprocess. ``multiprocessing`` would import the user's script again, refuses to start
+from a daemonic worker, and answers in pickle. Here the answer is a line of JSON and then the raw samples.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ from myomark.model.errors import RateNeeded, ReadError
 from myomark.model.recording import Channel, Event, ImportChoices, Recording
 
 CHILD_FLAG = "--read-for-parent"
-"""A frozen program has no interpreter to start. It starts itself, with this hidden flag of ``myomark info``."""
+"""A frozen program has no interpreter to start. It starts itself, with this hidden flag of ``info``."""
 _START = "import sys; sys.path[:] = sys.argv[1:]; from myomark.formats.reading import serve; serve()"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
 _ALIGNMENT = 8

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import os
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -74,7 +74,8 @@ def as_trials(channels: Sequence[Channel]) -> Part:
     """The rows of a trial matrix as one channel."""
     if any(channel.rate != channels[0].rate for channel in channels):
         raise Unreadable("its signals differ in rate, so they are not trials of one channel")
-    name = os.path.commonprefix([channel.name for channel in channels]).rstrip(" _-.:#({0123456789")
+    stems = {re.sub(r"[\W\d_]+$", "", channel.name) for channel in channels}
+    name = stems.pop() if len(stems) == 1 else ""
     if len(name) < 2 or name.lower() in ("column", "channel", "trial"):
         name = "EMG"
     return trial_by_trial([Part([replace(channel, name=name, key=name)]) for channel in channels])

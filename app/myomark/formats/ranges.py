@@ -79,4 +79,4 @@ def decode(raw: Bytes, dtype: str) -> NDArray[Any]:
     padded[1:-1] = raw.reshape(-1)
     # Overlapping 32-bit words, each with a sample in its top three bytes: the shift keeps the sign.
     words = np.ndarray(raw.size // 3, dtype[0] + "i4", padded, int(dtype[0] == ">"), (3,))
-    return words >> 8
+    return np.asarray(words >> 8)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import stat
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -23,6 +24,7 @@ from myomark.model.progress import Progress, no_progress
 from myomark.model.recording import TRIAL_ROW, Channel, ImportChoices, Recording
 
 NO_CHOICES = ImportChoices()
+_ANSWERS = {"orientation": ("columns", "rows"), "matrix": ("channels", "trials"), "decimal": (".", ",")}
 
 
 def read(
@@ -105,6 +107,9 @@ def _identified(
 def open_source(path: Path, choices: ImportChoices, progress: Progress) -> Source:
     if choices.rate is not None and not limits.is_rate(choices.rate):
         raise Unreadable(f"{choices.rate:g} Hz is not a possible sampling rate")
+    for name, allowed in _ANSWERS.items():
+        if getattr(choices, name) not in (None, *allowed):
+            raise Unreadable(f"{name} must be {allowed[0]!r} or {allowed[1]!r}")
     status = path.stat()
     if not stat.S_ISREG(status.st_mode):
         raise Unreadable("it is a folder" if stat.S_ISDIR(status.st_mode) else "it is not an ordinary file")
@@ -176,7 +181,8 @@ def _named(channels: Sequence[Channel]) -> list[Channel]:
 
 
 def _one_line(text: str) -> str:
-    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+    letters = (letter if letter.isprintable() else " " for letter in unicodedata.normalize("NFC", text))
+    return " ".join("".join(letters).split())
 
 
 def _chosen(channels: list[Channel], names: Sequence[str]) -> list[Channel]:

@@ -89,7 +89,7 @@ class Format:
     order: int = 0
     """Formats with a weak signature, or none, are asked later."""
     isolated: bool = False
-    """A library parses the file, so it is read in a child process, where a crash or a runaway does no harm."""
+    """A library parses it, so it is read in a child process, where a crash or a runaway does no harm."""
     companions: tuple[str, ...] = ()
     """The extensions of the files that belong with a header of the same name."""
 

@@ -69,9 +69,11 @@ def steps_of(times: Floats) -> Steps | None:
     even = even and bool(np.mean(abs(some - np.rint(some / usual) * usual) < 0.35 * usual) > 0.95)
     limit = 1.5 * usual if even else 5 * float(np.quantile(forward, 0.9))
     breaks = np.flatnonzero((d > limit) | (d < -limit / 3))
-    breaks = _without_slips(breaks, d, limit)
-    if even and _is_rounding(breaks, d, usual):
-        breaks = breaks[:0]
+    if len(slips := _slips(breaks, d, limit)):
+        t, breaks = t.copy(), np.setdiff1d(breaks, np.r_[slips, slips + 1])
+        t[slips + 1] = (t[slips] + t[slips + 2]) / 2
+    if even:
+        breaks = _without_rounding(breaks, d, usual)
     if len(breaks) == len(d):
         return None
     step = (t[-1] - t[0] - d[breaks].sum()) / (len(d) - len(breaks))
@@ -97,17 +99,16 @@ def _filled(times: Floats) -> Samples:
     return np.asarray(np.interp(rows, at, t[at]) + step * (rows - np.clip(rows, at[0], at[-1])))
 
 
-def _without_slips(breaks: NDArray[np.intp], d: Samples, limit: float) -> NDArray[np.intp]:
-    """One wrong time makes a jump and a jump back, and neither is real."""
-    slips = breaks[:-1][(np.diff(breaks) == 1) & (abs(d[breaks[:-1]] + d[breaks[1:]]) < 2 * limit)]
-    return np.setdiff1d(breaks, np.r_[slips, slips + 1])
+def _slips(breaks: NDArray[np.intp], d: Samples, limit: float) -> NDArray[np.intp]:
+    """The steps into single wrong times. Each makes a jump and a jump back, and neither is real."""
+    return np.asarray(breaks[:-1][(np.diff(breaks) == 1) & (abs(d[breaks[:-1]] + d[breaks[1:]]) < 2 * limit)])
 
 
-def _is_rounding(breaks: NDArray[np.intp], d: Samples, usual: float) -> bool:
-    """800 Hz, written to the millisecond, takes a double step at even intervals. Lost samples don't."""
-    return len(breaks) >= 5 and bool(
-        np.ptp(np.diff(breaks)) <= 2 and (abs(d[breaks] / usual - 2) < 0.5).all()
-    )
+def _without_rounding(breaks: NDArray[np.intp], d: Samples, usual: float) -> NDArray[np.intp]:
+    """800 Hz, written to the millisecond, often takes a double step. Real losses are rare and irregular."""
+    short = abs(d[breaks] / usual - 2.5) < 1
+    is_rounding = short.sum() >= 5 and (short.sum() > len(d) / 20 or np.ptp(np.diff(breaks[short])) <= 2)
+    return breaks[~short] if is_rounding else breaks
 
 
 def _time_was_lost(t: Samples, index: int, step: float) -> bool:

@@ -15,8 +15,8 @@ _SECONDS = {
 _VOLTAGE = r"[munμk]?v|(milli|micro)?-?volts?"
 _RAW = r"counts?|bits?|adc|adu|lsb|raw|a\.? ?u\.?|no[ _]?units?|n/?a|none|unknown|-"
 _OTHER = (
-    r"k?n|n[.*· ]?m{1,2}|[mck]?m|m?g|kgf?|lbs?|deg(rees?|ree|s)?|°[cf]?|rad(ians)?|% ?\(?\w*\)?|k?hz|k?pa|w|[mu]?t"
-    r"|mmhg|cmh2o|l|bpm|rpm|ohms?|newtons?|(deg|°|rad|[mc]?m|m?l|n|w|nmm)/\(?[\w^²]+\)?"
+    r"k?n|n[.*· ]?m{1,2}|[mck]?m|m?g|kgf?|lbs?|deg(rees?|ree|s)?|°[cf]?|rad(ians)?|% ?\(?\w*\)?"
+    r"|k?hz|k?pa|w|[mu]?t|mmhg|cmh2o|l|bpm|rpm|ohms?|newtons?|(deg|°|rad|[mc]?m|m?l|n|w|nmm)/\(?[\w^²]+\)?"
 )
 _UNIT = re.compile("|".join([*_SECONDS, _VOLTAGE, _RAW, _OTHER]))
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\]|,\s*([^,]+))")

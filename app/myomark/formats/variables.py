@@ -1,7 +1,7 @@
 """Finding signals among named variables, as MATLAB, HDF5 and NumPy files hold them.
 
 There is no standard, but there are habits: beside an array of samples stand its rate or interval, its times,
-and its names and units. Delsys, Spike2, OT Bioelettronica, Noraxon, BIOPAC, FieldTrip and EEGLAB all keep them.
+names and units. Delsys, Spike2, OT Bioelettronica, Noraxon, BIOPAC, FieldTrip and EEGLAB all keep them.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from myomark.formats import limits, parts, timing, units
 from myomark.formats.columns import Column, assemble
-from myomark.formats.source import Source, Unreadable
+from myomark.formats.source import Source, Unreadable, listed
 from myomark.model.recording import Event
 
 _RATE = r"f_?s(amp\w*)?|s_?(r|rate|f|freq)|samp\w*(rate|freq)\w*|rate|freq(uency)?|hz"
@@ -26,6 +26,8 @@ _TIME = r"t|ts|tt|time(s|_?stamps?|_?vec\w*|_?axis|_m?s|_sec)?|zeit|tiempo|tempo
 _NAMES = r"(ch(an(nel)?)?|emg|muscle|signal)?_?(names?|labels?|titles?)|channels|muscles|description|chanlocs"
 _PLAIN_NAME = r"data|values|signals?|samples|x|y|trial|arr_\d+"
 _SHORTEST = 16
+_TELLING = 500
+"""An array this long may be a signal, so the user is told if it is left out."""
 _DEEPEST = 12
 
 Scope = Mapping[str, Any]
@@ -59,11 +61,11 @@ def find_signals(source: Source, top: Scope) -> parts.Part:
         kept = [variable for variable in chosen if variable.key == "trial"]
     readers = {v.path: partial(_part, source, v, only_rate, len(kept) > 1 and not are_trials) for v in kept}
     read = parts.readable(source, readers, main.path)
-    if unlike := [p for p, part in read.items() if part.duration < read[main.path].duration / 1.5]:
-        if any(not _has_own_clock(found[path], main) for path in unlike):
-            source.warn(
-                "Its variables differ in length, but share one rate. Check that the rate is right for each."
-            )
+    shorter = [found[path] for path, part in read.items() if part.duration < read[main.path].duration / 1.5]
+    if not are_trials and not all(_has_own_clock(variable, main) for variable in shorter):
+        source.warn("Its variables differ in length, but share one rate. Check that it is right for each.")
+    if left_out := [v.path for v in chosen if v.path not in readers and max(v.values.shape) > _TELLING]:
+        source.warn(f"Left out, as much shorter than {main.path}: {listed(left_out)}.")
     if are_trials:
         return parts.trial_by_trial(list(read.values()))
     whole = parts.side_by_side(list(read.values()))
@@ -85,7 +87,15 @@ def _variables(scope: Scope, prefix: str, outer: tuple[Scope, ...]) -> Iterator[
             elif isinstance(item, list):
                 yield from _variables({path: item}, "", scopes)
             elif isinstance(item, np.ndarray) and item.dtype.kind in "fiub" and item.size >= _SHORTEST:
-                yield _Variable(path, key, np.squeeze(item), scopes, index)
+                inner = () if index is None else (_element(scope, index, len(value)),)
+                yield _Variable(path, key, np.squeeze(item), (*inner, *scopes), index)
+
+
+def _element(scope: Scope, index: int, count: int) -> Scope:
+    """One structure of an array of them, which is read as a structure of lists."""
+    return {
+        key: value[index] for key, value in scope.items() if isinstance(value, list) and len(value) == count
+    }
 
 
 def _is_signal(variable: _Variable) -> bool:
@@ -99,7 +109,7 @@ def _is_signal(variable: _Variable) -> bool:
 
 def _look_up(scope: Scope, pattern: str, key: str = "") -> Iterator[Any]:
     """Values whose name fits: first those that name the variable too, as ``emg_fs`` does."""
-    own = re.escape(key)
+    own = f"({re.escape(key)}|emg)" if re.search(f"emg|^({_PLAIN_NAME})$", key, re.I) else re.escape(key)
     for full in (rf"{own}_?({pattern})|({pattern})_?{own}", pattern):
         yield from (
             v for name, v in scope.items() if re.fullmatch(full, name.replace(" ", "_"), re.IGNORECASE)
@@ -150,8 +160,6 @@ def _only_rate(top: Scope) -> float | None:
 def _times(variable: _Variable, length: int) -> NDArray[Any] | None:
     for scope in variable.scopes:
         for value in _look_up(scope, _TIME, variable.key):
-            if isinstance(value, list) and variable.index is not None and variable.index < len(value):
-                value = value[variable.index]
             if isinstance(value, np.ndarray) and value.dtype.kind in "fiu":
                 times = np.squeeze(value)
                 if times.shape in ((length,), variable.values.shape) and times.ndim < 3:

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from myomark.formats import limits
@@ -18,7 +16,7 @@ from myomark.formats.source import HEAD_BYTES, Format, Source, Unreadable, text_
 from myomark.formats.tables.blocks import find_blocks
 from myomark.formats.tables.decoding import pieces
 from myomark.formats.tables.notation import number
-from myomark.model.recording import Channel, Event, Recording
+from myomark.model.recording import Channel, Event, ImportChoices, Recording
 
 _TYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4", "IEEE_FLOAT_64": "f8"}
 _LARGEST_TEXT_BYTES = 100_000_000
@@ -83,7 +81,7 @@ def _read(source: Source) -> Recording:
 
 
 def _scaled(stored: Channel, resolution: float, start: int, stop: int) -> NDArray[Any]:
-    return np.multiply(stored.source(start, stop), resolution, dtype=np.float64)
+    return stored.samples(start, stop) * resolution
 
 
 def _is_vectorized(settings: Settings) -> bool:
@@ -112,10 +110,10 @@ def _from_binary(source: Source, data: Path, settings: Settings, count: int) -> 
 
 
 def _from_text(source: Source, data: Path, settings: Settings, count: int) -> list[Channel]:
-    decimal = "," if settings.get("ascii infos", {}).get("decimalsymbol") == "," else "."
-    choices = replace(
-        source.choices, decimal=decimal, orientation="rows" if _is_vectorized(settings) else "columns"
-    )  # type: ignore[arg-type]
+    has_commas = settings.get("ascii infos", {}).get("decimalsymbol") == ","
+    choices = ImportChoices(
+        decimal="," if has_commas else ".", orientation="rows" if _is_vectorized(settings) else "columns"
+    )
     with data.open("rb") as file:
         text = Source(
             data,

@@ -38,6 +38,8 @@ def _read(source: Source) -> Recording:
     rate = float(f"{header['analogs']['frame_rate']:.7g}")
     channels = [Channel.of(_nth(names, i), x, rate, _nth(unit_names, i)) for i, x in enumerate(analogs)]
     frame_rate = float(header["points"]["frame_rate"])
+    if not frame_rate > 0:
+        raise Unreadable("its header gives no frame rate")
     channels += _angles(c3d, frame_rate)
     if not any(channel.n_samples for channel in channels):
         raise Unreadable("it holds no analog channels" if not len(analogs) else "it holds no samples")

@@ -40,7 +40,7 @@ def _read(source: Source) -> Recording:
 
 
 def _labchart(source: Source, variables: dict[str, Any]) -> parts.Part:
-    """One long vector, with a row for each channel and a column for each block in the tables that index it."""
+    """One long vector, indexed by tables with a row for each channel and a column for each block."""
 
     def texts(name: str) -> list[str]:
         return [str(text).strip() for text in np.atleast_1d(variables.get(name, []))]

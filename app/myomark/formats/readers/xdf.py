@@ -32,7 +32,7 @@ def _read(source: Source) -> Recording:
         source.warn("The file was not closed properly, and may be cut off.")
     read = [_part(source, stream, len(signals) > 1) for stream in signals]
     whole = parts.side_by_side([part for part, _ in read])
-    # Markers keep their place among the samples of the main stream, whose true rate is never quite its stated one.
+    # Markers keep their place among the main stream's samples, whose rate is never quite the stated one.
     main = max(
         range(len(signals)), key=lambda i: ("EMG" in _about(signals[i]).upper(), read[i][0].channels[0].rate)
     )

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from myomark.formats import limits, timing
+from myomark.formats import limits, timing, units
 from myomark.formats.columns import Column
 from myomark.formats.source import Source, Unreadable
 from myomark.formats.tables.cells import CLOCK, EMPTY, MISSING, NUMBER, TEXT, Cells, cut
@@ -153,6 +153,12 @@ class _Builder:
     def _finished(self, column: _Growing) -> Column:
         numbers, clocks, texts = column.counts[[NUMBER, CLOCK, TEXT]]
         if texts > numbers + clocks:
+            line, text = column.first_text
+            if (match := re.fullmatch(r"[-+]?[\d.,]+ ?(\D+)", text[:40])) and units.is_unit(match[1]):
+                self.source.warn(
+                    f"A column was left out: its cells hold units, as {text!r} on line {line} does."
+                )
+                return Column(np.empty(0))
             telling = len(column.notes) <= _MOST_NOTES and (len(column.notes) > 1 or texts < self.rows)
             return Column(np.empty(0), notes=column.notes if telling else [])
         if texts:

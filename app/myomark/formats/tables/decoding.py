@@ -24,9 +24,13 @@ _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
 _GZIP = b"\x1f\x8b"
 _MOST_INFLATION = 200
 
-codecs.register_error(
-    "myomark-western", lambda e: (e.object[e.start : e.end].decode(_WESTERN, "replace"), e.end)
-)  # type: ignore[attr-defined]
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode(_WESTERN, "replace"), error.end
+
+
+codecs.register_error("myomark-western", _as_western)
 
 
 def pieces(source: Source) -> Iterator[bytes]:
@@ -79,11 +83,9 @@ def _encoding(source: Source, head: bytes) -> str:
     for name, zeros, letters in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
         if zeros.count(0) > 0.9 * len(zeros) and letters.count(0) < 0.1 * len(letters):
             return name
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return _code_page(source, head)
-    return "utf-8"
+    # A stray byte doesn't make UTF-8 something else.
+    foreign = re.findall(r"[^\0-\x7f]", codecs.getincrementaldecoder("utf-8")("replace").decode(head))
+    return _code_page(source, head) if 2 * foreign.count("\ufffd") > len(foreign) else "utf-8"
 
 
 def _code_page(source: Source, head: bytes) -> str:

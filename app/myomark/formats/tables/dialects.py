@@ -53,20 +53,25 @@ def _vicon(block: Block, layout: Layout) -> None:
     if layout.rate and len(frames.values) and len(subframes.values):
         sample = (frames.values[0] - 1) * (np.nanmax(subframes.values) + 1) + subframes.values[0]
         layout.origin_s = float(np.nan_to_num(sample)) / layout.rate
-    layout.groups = [re.sub(r"^Imported .* - |^[^:]*:", "", group) for group in layout.groups]
+    layout.groups = [re.sub(r"(?i)^Imported .* - |^[^:]*:", "", group) for group in layout.groups]
     for column, group in zip(block.columns[2:], layout.groups[2:], strict=False):
-        if title != "Devices":
+        if title.lower() != "devices":
             column.kind, column.name = "context", f"{group} {column.name}"
+    # Of the other sections only joint angles are kept. Markers and the rest would be hundreds of channels.
+    signals = [c for c in block.columns[2:] if len(c.values) and (c.kind is None or c.unit == "deg")]
+    kept = [frames, subframes, *signals]
+    layout.groups = [g for c, g in zip(block.columns, layout.groups, strict=False) if c in kept]
+    layout.columns = kept if signals else []
 
 
 def _emgworks(block: Block, layout: Layout) -> None:
     pattern = rf"Label: (.*?) Sampling frequency: {NUMBER}.*?(?: Unit: (.*?) Domain Unit.*)?[\s,;\"]*$"
     stated = [match for line in block.lines if (match := re.search(pattern, line[:1000]))]
     signals = [c for c in block.columns if c.name and not (c.name == "X" and units.seconds_in(c.unit))]
-    by_name = {match[1]: match for match in stated}
+    by_name = {units.name_and_unit(match[1])[0]: match for match in stated}
     layout.rate, layout.groups = None, []
     for index, column in enumerate(signals):
-        if match := stated[index] if len(stated) == len(signals) else by_name.get(column.name):
+        if match := stated[index] if len(by_name) < len(stated) == len(signals) else by_name.get(column.name):
             column.rate, column.unit = as_rate(number(match[2])), column.unit or match[3] or ""
 
 
@@ -211,7 +216,7 @@ DIALECTS = (
     Dialect("Vicon Nexus", r"(?im)^\W*Frame\W+Sub Frame", _vicon, simultaneous=True),
     Dialect("Delsys EMGworks", r'(?m)^"?Label: .* Sampling frequency:|^"?X ?\[s\]', _emgworks),
     Dialect("Delsys Trigno", r"Trigno Discover|sensor mode:|EMG[^,(\n]{0,9}\(\d{3,}[.,]\d+\)", _trigno),
-    Dialect("Noraxon", r"(?m)^\W*type\W.*begin_time", _noraxon),
+    Dialect("Noraxon", r"\bbegin.time\W+frequency", _noraxon),
     Dialect("OpenSignals", r"OpenSignals Text File", _opensignals),
     Dialect("OpenBCI", r"%OpenBCI", _openbci),
     Dialect("LabChart", r"(?m)^(Interval|ChannelTitle)=", _labchart),

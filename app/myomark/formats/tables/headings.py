@@ -13,9 +13,10 @@ from myomark.formats import limits, units
 from myomark.formats.columns import Column
 from myomark.formats.tables.blocks import Block
 from myomark.formats.tables.notation import cells_of, number
+from myomark.formats.timing import advances, counts_up
 from myomark.model.recording import Event
 
-NUMBER = r"(?<![\w.,])(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
+NUMBER = r"(?<![\w.])(?<!\d,)(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _SAMPLING = (
     r"sampl\w*[ _.-]?(?:rate|freq\w*)|sampled|(?<![a-z])(?:fs|s_?rate|sfreq)(?![a-z])|abtast(?:rate|frequenz)"
     r"|amostragem|muestreo|chantillonnage|campionamento|дискретизации|采样率|サンプリング周波数"
@@ -35,6 +36,7 @@ _INTERVALS = (
 _LISTED_NAMES = re.compile(r"\W*(?:labels|columns|channel[ _]?(?:names|labels))\s*(?::=|[:=\t,;])(.+)", re.I)
 _COMMON_UNIT = re.compile(r"\W*(?:measure )?units?\s*[:=\t,;][=\s,;]*([^\s,;]+)[\s,;]*", re.I)
 _COMMENT = re.compile(r"^\s*(#|%|//)+\s*(?=[^\s,;])")
+_COUNTED = re.compile(r"sample|frame|index|time|n\b|#|$", re.I)
 _SEARCHED = 2000
 """Characters of a line."""
 
@@ -62,10 +64,11 @@ def general(block: Block) -> Layout:
     while rows:
         row = rows.pop()
         cells = [row[index] for index in numeric if row[index]]
-        if _mostly(cells, rf"-?{NUMBER} ?Hz"):
+        first = cells[0][:100] if cells else ""
+        if re.fullmatch(rf"-?{NUMBER} ?Hz", first, re.IGNORECASE) and len(cells) * 3 > len(numeric) and rows:
             for column, cell in zip(block.columns, row, strict=False):
-                column.rate = as_rate(number(cell.removesuffix("Hz")))
-        elif _mostly(cells, rf"-?{NUMBER} ?m?s|[-=_*: ]{{3,}}|\[?data\]?:?") and rows:
+                column.rate = as_rate(number(cell[:-2]))
+        elif re.fullmatch(rf"-?{NUMBER} ?m?s|[-=_*: ]{{3,}}", first, re.IGNORECASE) and rows:
             continue
         elif _are_units(cells) and not unit_row and rows and _are_names(rows[-1], numeric):
             unit_row = row
@@ -86,7 +89,7 @@ def as_rate(value: float | None) -> float | None:
 
 def stated_rate(block: Block) -> float | None:
     """None if there is no statement, or there are several that disagree."""
-    lines = [line[:_SEARCHED] for line in block.lines]
+    lines = [line[:_SEARCHED].replace("\u00a0", " ") for line in block.lines]
     lines += [f"{key}: {value}" for key, value in keyed_values(block).items()]
     for pattern in _RATES:
         found = [m for line in lines for m in re.finditer(pattern, line, re.IGNORECASE)]
@@ -103,6 +106,8 @@ def stated_rate(block: Block) -> float | None:
 def _hertz(text: str, kilo: bool, separator: str) -> float:
     if not kilo and re.fullmatch(r"[1-9]\d?,\d{3}", text):
         text = text.replace(",", "")
+    elif not kilo and re.fullmatch(r"[1-9]\.\d{3}", text):
+        return 0.0  # 2.000 Hz is as likely to be two thousand as two.
     elif separator == "," and not kilo and re.fullmatch(r"\d+,\d+", text) and len(set(text.split(","))) == 1:
         text = text.split(",")[0]  # The same rate for each column.
     return (number(text) or 0.0) * (1000 if kilo else 1)
@@ -128,8 +133,6 @@ def tell_apart(layout: Layout) -> None:
     counts = Counter(column.name for column in layout.columns)
     for column, group in zip(layout.columns, layout.groups, strict=False):
         if group and column.name and (counts[column.name] > 1 or column.name.isdigit()):
-            if column.name.lower() == "x" and units.seconds_in(column.unit):
-                continue
             column.name = f"{group} {column.name}"
 
 
@@ -143,7 +146,8 @@ def _drop_numbered_heading(block: Block) -> None:
     numbers = first[int(has_index) :]
     unlike_data = has_index or len(numbers) > 3 or any((c.values[1:50] % 1 > 0).any() for c in columns[-1:])
     counts = any(np.array_equal(numbers, np.arange(len(numbers)) + start) for start in (0, 1))
-    if counts and unlike_data and (len(first) > 2 or has_index):
+    could_be_time = len(first) < 3 and not has_index and (len(first) < 2 or advances(columns[0].values))
+    if counts and unlike_data and not could_be_time:
         for column in block.columns:
             column.values = column.values[1:]
             column.notes = [(max(row - 1, 0), text) for row, text in column.notes]
@@ -151,18 +155,21 @@ def _drop_numbered_heading(block: Block) -> None:
 
 def _aligned(line: str, block: Block) -> list[str]:
     """A cell for each column, even where the header is separated in another way than the rows."""
-    line = _COMMENT.sub("", line)
-    row = cells_of(line, block.separator)
+    bare = _COMMENT.sub("", line)
+    row = cells_of(bare, block.separator)
+    if bare != line and block.separator == "," and sum(map(bool, row)) > len(block.columns):
+        row = []  # A comment with commas in it.
     if len(row) != block.width > 1 and (len(row) == 1 or block.separator == " "):
-        splits = (re.split(mark, line.strip()) for mark in ("\t", r"\s{2,}", ";", ",", r"\s+(?![(\[])"))
+        splits = (re.split(mark, bare.strip()) for mark in ("\t", r"\s{2,}", ";", ",", r"\s+(?![(\[])"))
         row = next((split for split in splits if len(split) == block.width), row)
         if block.separator == " " and len(row) > len(block.columns):
             row = []
+    first = block.columns[0].values
+    if len(row) == len(block.columns) - 1 == block.width - 1 and counts_up(first, strictly=True):
+        row = (
+            row if _COUNTED.match(row[0] if row else "") else ["", *row]
+        )  # R gives its row numbers no heading.
     return [cell.strip() for cell in row] + [""] * (len(block.columns) - len(row))
-
-
-def _mostly(cells: list[str], pattern: str) -> bool:
-    return 2 * sum(bool(re.fullmatch(pattern, cell[:100], re.IGNORECASE)) for cell in cells) > len(cells)
 
 
 def _are_units(cells: list[str]) -> bool:
@@ -188,9 +195,9 @@ def _from_statements(block: Block) -> None:
     """Lines such as "Labels:= EMG" and "Units: mV"."""
     columns = block.columns[: block.width]
     for line in block.lines:
-        if match := _LISTED_NAMES.fullmatch(line):
+        if columns and (match := _LISTED_NAMES.fullmatch(line)):
             names = [name.strip(' "') for name in re.split(r"[\t,;]", match[1]) if name.strip()]
-            if 0 <= len(columns) - len(names) <= 2 and not any(column.name for column in columns[-1:]):
+            if 0 <= len(columns) - len(names) <= 2 and not re.search(r"[^\W\d]", columns[-1].name):
                 _name(columns[len(columns) - len(names) :], names)
     stated = {match[1] for line in block.lines if (match := _COMMON_UNIT.fullmatch(line[:_SEARCHED]))}
     if len(stated) == 1 and not units.seconds_in(unit := stated.pop()):

@@ -56,15 +56,8 @@ def line_kinds(cells: Cells, lead: int, after_rows: bool) -> Bytes:
     edges = np.flatnonzero(np.diff(np.r_[False, kinds[used] == DATA, False])).reshape(-1, 2)
     for start, stop in edges[(edges[:, 1] < len(used)) & (np.diff(edges)[:, 0] <= _SHORT_LIST)].tolist():
         run = used[start:stop]
-        if (start or not after_rows) and (
-            len(run) <= _SHORT_RUN
-            or (
-                not after_rows
-                and lead
-                and start < _SHORT_LIST
-                and words[run].all()
-                and (kinds[used[stop:]] == DATA).any()
-            )
-        ):
-            kinds[run] = HEADER  # A rate on a line of its own, or a list of settings.
+        is_at_top = not after_rows and start < _SHORT_LIST and (kinds[used[stop:]] == DATA).any()
+        is_settings = is_at_top and lead and words[run].all()
+        if is_settings or (len(run) <= _SHORT_RUN and (start or not after_rows)):
+            kinds[run] = HEADER  # A list of settings, or a rate on a line of its own.
     return kinds

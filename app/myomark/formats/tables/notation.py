@@ -44,13 +44,8 @@ def cells_of(line: str, separator: str) -> list[str]:
 
 def number(text: str) -> float | None:
     """A number in a header, with either decimal mark."""
-    text = text.strip()
-    return (
-        float(text.replace(",", "."))
-        if re.fullmatch(r"[-+]?\d*[.,]?\d+\.?0*([eE][-+]?\d+)?", text)
-        and text.count(".") + text.count(",") < 2
-        else None
-    )
+    text = text.strip().replace(",", ".")
+    return float(text) if re.fullmatch(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", text) else None
 
 
 def _separator(lines: list[str], decimal: str | None) -> str:

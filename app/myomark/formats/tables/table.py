@@ -39,14 +39,11 @@ def read_table(source: Source, blocks: list[Block]) -> Table:
     header = "\n".join(line[:4000] for line in blocks[0].lines[:2000])
     if holds_marks(header) or _is_label_track(blocks[0]):
         raise Unreadable("it is a list of bursts or events, not a recording")
-    dialect = next((dialect for dialect in DIALECTS if re.search(dialect.signature, header)), _PLAIN)
+    dialect = next((dialect for dialect in DIALECTS if re.search(dialect.signature, header, re.I)), _PLAIN)
     layouts = [_layout(block, dialect) for block in blocks]
     kept = layouts if dialect is not _PLAIN else _like_the_longest(source, blocks, layouts)
-    read = [_part(source, layout, layout.rate or kept[0].rate) for layout in kept]
-    if dialect.simultaneous:
-        whole = parts.side_by_side(read)
-    else:
-        whole = parts.one_after_another(source, read)
+    read = [_part(source, layout, layout.rate or kept[0].rate) for layout in kept if layout.columns]
+    whole = parts.side_by_side(read) if dialect.simultaneous else parts.one_after_another(source, read)
     for layout in kept:
         whole.events.extend(parts.shifted(layout.events, -(whole.origin_s or 0.0)))
     return Table(dialect.name, whole, kept[0].patient)
@@ -65,7 +62,7 @@ def _part(source: Source, layout: Layout, rate: float | None) -> parts.Part:
 
 
 def _like_the_longest(source: Source, blocks: list[Block], layouts: list[Layout]) -> list[Layout]:
-    """A file may repeat its header, and may have other tables, of settings or summaries, beside its signals."""
+    """A file may repeat its header, and may have tables of settings or summaries beside its signals."""
     shapes = [[column.name for column in block.columns[: block.width]] for block in blocks]
     longest = max(range(len(blocks)), key=lambda index: blocks[index].length)
     for index in range(1, len(blocks)):

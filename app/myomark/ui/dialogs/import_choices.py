@@ -234,8 +234,7 @@ class ImportDialog(QDialog):
         self.channels.addTopLevelItems(items)
 
     def _take_ticks(self) -> None:
-        root = self.channels.invisibleRootItem()
-        items = [root.child(index) for index in range(root.childCount())]
+        items = self.channels.findItems("", Qt.MatchFlag.MatchContains)
         ticked = tuple(item.text(0) for item in items if item.checkState(0) == Qt.CheckState.Checked)
         self._wanted = None if len(ticked) == len(items) else ticked
         self._judge()
