@@ -71,7 +71,7 @@ def test_scattered_missing_samples_are_bridged(name):
     ids=["clipped", "coarse", "hum and drift"],
 )
 def test_poor_recordings(name, spoil):
-    assert_finds(spoil(emg(snr_db=18)), name, min_burst_ms=80)
+    assert_finds(spoil(emg(snr_db=18)), name, min_burst_ms=80, min_gap_ms=30)
 
 
 @pytest.mark.parametrize(
@@ -141,7 +141,7 @@ def test_any_allowed_values_give_orderly_bursts(name, data):
 
 def test_importing_the_detectors_loads_no_heavy_library():
     code = (
-        "import sys; from myomark.detectors import inside, registry; [registry.get(n) for n in registry.names()];"
+        "import sys; from myomark.detectors import inside, registry; list(map(registry.get, registry.names()));"
         "assert not {'scipy', 'numba', 'matplotlib'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -52,7 +52,8 @@ def latencies_ms(reference: ArrayLike, found: ArrayLike) -> Samples:
     times = np.asarray(reference, dtype=float)
     edges = np.concatenate(([-np.inf], np.sort(np.asarray(found, dtype=float)), [np.inf]))
     after = np.searchsorted(edges, times)
-    return np.minimum(1000 * np.minimum(edges[after] - times, times - edges[after - 1]), MISS_MS)
+    nearest_s: Samples = np.minimum(edges[after] - times, times - edges[after - 1])
+    return np.minimum(1000 * nearest_s, MISS_MS)
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,9 @@ def stuck_samples(rate: float) -> int:
 
 def constant_runs(x: Samples) -> Runs:
     """Runs of two or more equal samples."""
-    return find_runs(x[1:] == x[:-1]) + np.array((0, 1))
+    runs = find_runs(x[1:] == x[:-1])
+    runs[:, 1] += 1
+    return runs
 
 
 def find_gaps(x: Samples, rate: float) -> tuple[Mask, float]:

@@ -31,12 +31,12 @@ def find_hum(x: Samples, rate: float, gaps: Mask) -> Samples | None:
         return None
     count = (len(x) - 1) // length
     blocks = np.diff(x[: count * length + 1]).reshape(count, length)  # Differences have no offset or drift.
-    whole = ~gaps[: count * length].reshape(count, length).any(axis=1)
+    whole = np.asarray(~gaps[: count * length].reshape(count, length).any(axis=1))
     phasors = _phasors(blocks, _waves(length, lines_hz / rate)) * whole[:, None]
 
     turns = phasors[1:] * phasors[:-1].conj()
     sizes = np.abs(turns)
-    pairs = max(np.count_nonzero(sizes[:, 0]), 1)
+    pairs = max(int(np.count_nonzero(sizes[:, 0])), 1)
     turn = (turns / np.where(sizes > 0, sizes, 1)).sum(axis=0) / pairs
     deviation = np.angle(turn * np.exp(-2j * np.pi * lines_hz * length / rate)) / (2 * np.pi * length)
     # Rayleigh's test: noise turns by a random angle from one block to the next, and hum by a fixed one.

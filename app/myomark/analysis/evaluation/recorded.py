@@ -77,8 +77,8 @@ class Evaluation:
             for key in references.keys() & findings.proposals.keys():
                 truth, scope = references[key]
                 found = reviewed.spans_of(each, findings.proposals[key])
-                inside = (stretches.common(stretches.merged(spans), scope) for spans in (truth, found))
-                self._scores.setdefault(name, []).append(score(*inside, duration_s=stretches.total(scope)))
+                ours, theirs = (stretches.common(stretches.merged(spans), scope) for spans in (truth, found))
+                self._scores.setdefault(name, []).append(score(ours, theirs, stretches.total(scope)))
                 if not votes(each):
                     self._margins.setdefault(name, []).extend(_margins(each, key, truth, scope, cache))
         return warnings

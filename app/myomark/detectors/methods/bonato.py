@@ -57,7 +57,7 @@ DETECTOR = Detector(
             ),
         ),
     ),
-    {"published": {**UNFILTERED, "false_alarm": 0.05, "window_ms": 6.7, "min_gap_ms": 30.0}},
+    {"published": {**UNFILTERED, "false_alarm": 0.05, "window_ms": 6.7, "min_gap_ms": 10.0}},
     baseline.LOWEST_RATE_HZ,
     needs_baseline=True,
 )

@@ -45,7 +45,7 @@ DETECTOR = Detector(
             ),
         ),
     ),
-    {"published": {**UNFILTERED, "false_alarm": 0.05, "window_ms": 6.7}},
+    {"published": {**UNFILTERED, "false_alarm": 0.05, "window_ms": 6.7, "min_gap_ms": 10.0}},
     baseline.LOWEST_RATE_HZ,
     needs_baseline=True,
 )

@@ -126,7 +126,7 @@ def _decide(tally: _Tally, values: Values) -> Detection:
 
 
 def _window_sums(counts: Samples, length: int, hop: int) -> Samples:
-    so_far = np.append(0, np.cumsum(counts))
+    so_far: Samples = np.append(0, np.cumsum(counts))
     return so_far[length::hop] - so_far[:-length:hop]
 
 

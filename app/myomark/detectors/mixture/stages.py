@@ -110,7 +110,7 @@ def features(signal: Conditioned, values: Values) -> Frames | Detection:
 
 
 def usable(power: Samples) -> Samples:
-    return power[~np.isnan(power.sum(axis=1))]
+    return power.compress(~np.isnan(power.sum(axis=1)), axis=0)
 
 
 def start_frames(bands: Bands, values: Values) -> int:
