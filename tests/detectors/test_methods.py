@@ -141,7 +141,8 @@ def test_any_allowed_values_give_orderly_bursts(name, data):
 
 def test_importing_the_detectors_loads_no_heavy_library():
     code = (
-        "import sys; from myomark.detectors import inside, registry; list(map(registry.get, registry.names()));"
+        "import sys; from myomark.detectors import inside, registry;"
+        "list(map(registry.get, registry.names()));"
         "assert not {'scipy', 'numba', 'matplotlib'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
