@@ -34,8 +34,8 @@ def watch():
 threading.Thread(target=watch, daemon=True).start()
 from myomark.formats.reading import ImportChoices, open_recording
 recording = open_recording(Path(sys.argv[1]), ImportChoices(rate=2000), reports.append)
-facts = {"rows": recording.channels[-1].n_samples, "channels": len(recording.channels), "reports": len(reports)}
-print(json.dumps({**facts, "peak": peak[0], "cpu": time.process_time()}))
+facts = {"rows": recording.channels[-1].n_samples, "channels": len(recording.channels)}
+print(json.dumps({**facts, "reports": len(reports), "peak": peak[0], "cpu": time.process_time()}))
 """
 
 

@@ -25,7 +25,7 @@ def device(position, sensor):
     return {**described, "position": position, "device name": f"hub{position}"}
 
 
-DISCOVER = "Application:, Trigno Discover (1.6.4)\nDate/Time:, 1/2/2024 10:00:00 AM\nCollection Length (seconds):, 0.4\n"
+DISCOVER = "Application:, Trigno Discover (1.6.4)\nCollection Length (seconds):, 0.4\n"
 VICON = (
     "Events\n100\nSubject,Context,Name,Time (s),Description\nS1,Left,Foot Strike,1.25,The heel lands\n\n"
     "Devices\n1000\n,,Imported Delsys - Sensor 1,Imported Delsys - Sensor 2\nFrame,Sub Frame,EMG,EMG\n,,V,V\n"

@@ -26,7 +26,7 @@ def array(tmp_path):
 
 
 def child_runs(monkeypatch, statement):
-    code = f"import os; from myomark.formats.isolation import answer_parent; answer_parent(lambda *_: {statement})"
+    code = f"import os, myomark.formats.isolation as i; i.answer_parent(lambda *_: {statement})"
     monkeypatch.setattr(isolation, "child_command", lambda: [sys.executable, "-c", code])
 
 

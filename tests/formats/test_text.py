@@ -75,9 +75,7 @@ def test_reads_as_the_clean_file_does(tmp_path, way):
     assert not recording.events
 
 
-@pytest.mark.parametrize(
-    "way", ["UTF-16 with tabs", "Windows line ends", "old Mac line ends", "title and details"]
-)
+@pytest.mark.parametrize("way", [way for way in SAVED if "thousands" not in way])
 def test_pieces_join_without_a_seam(tmp_path, monkeypatch, way):
     monkeypatch.setattr(decoding, "PIECE_BYTES", 1001)
     assert_array_equal(matrix(myomark.read(written(tmp_path, SAVED[way]))), X)

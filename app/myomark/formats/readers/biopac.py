@@ -20,7 +20,10 @@ def _recognises(source: Source) -> bool:
 
 def _read(source: Source) -> Recording:
     import bioread
+    from bioread.headers import JournalHeader
 
+    # bioread 2025.5.2 means to pass over a missing journal, but its message needs this attribute.
+    JournalHeader.EXPECTED_TAG_VALUE_HEX = "44332211"
     with source.path.open("rb") as handle:
         file = bioread.read(handle)
     if file is None or any(channel.raw_data is None for channel in file.channels):

@@ -93,8 +93,9 @@ class _Builder:
                 rows = rows[counts[rows] > index]
             at = starts[rows] + index
             kinds = cells.kinds[at]
-            column.counts += np.bincount(kinds, minlength=TEXT + 1)
-            if (numeric := (kinds == NUMBER) | (kinds == CLOCK)).any():
+            column.counts += [np.count_nonzero(kinds == kind) for kind in range(TEXT + 1)]
+            numeric = slice(None) if (kinds == NUMBER).all() else (kinds == NUMBER) | (kinds == CLOCK)
+            if len(rows[numeric]):
                 self.samples += self.rows + int(rows[numeric][-1]) + 1 - len(column.values())
                 limits.at_most(self.samples, limits.SAMPLES_IN_MEMORY, "values")
                 column.put(self.rows + rows[numeric], cells.values[at[numeric]])

@@ -29,6 +29,7 @@ _AFTER_TIME = r"(?i) ?([ap]m|z|utc|[-+]\d\d:?\d\d)$"
 @dataclass(frozen=True)
 class Cells:
     text: pl.Series
+    """Left empty when no cell holds words."""
     values: Samples
     kinds: Bytes
     starts: NDArray[np.intp]
@@ -40,6 +41,37 @@ class Cells:
 
 def cut(piece: bytes, notation: Notation) -> Cells:
     """``piece`` ends with a line feed."""
+    return _all_numbers(piece, notation) or _cell_by_cell(piece, notation)
+
+
+def _all_numbers(piece: bytes, notation: Notation) -> Cells | None:
+    """The usual piece, a full grid of plain numbers, is read twice as fast without the text of its cells."""
+    import polars as pl
+
+    separator, has_commas = notation.separator, notation.thousands == "." and notation.separator != ","
+    lines, width = piece.count(b"\n"), piece.count(separator.encode(), 0, piece.index(b"\n")) + 1
+    if separator == " " or width > lines or b'""' in piece or (notation.thousands == "." and b"." in piece):
+        return None
+    if piece.count(separator.encode()) != lines * (width - 1) or b":" in piece[-200:]:
+        return None
+    try:
+        schema = {str(column): pl.Float64 for column in range(width)}
+        grid = pl.read_csv(
+            piece, has_header=False, separator=separator, schema=schema, decimal_comma=has_commas
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    if len(grid) != lines:
+        return None
+    values = grid.to_numpy(order="c").ravel()
+    kinds = np.where(np.isfinite(values), np.uint8(NUMBER), np.uint8(MISSING))
+    for index, column in enumerate(grid):
+        if column.has_nulls():
+            kinds[index::width][column.is_null().to_numpy()] = EMPTY
+    return Cells(pl.Series([], dtype=str), values, kinds, np.arange(0, len(values) + 1, width))
+
+
+def _cell_by_cell(piece: bytes, notation: Notation) -> Cells:
     import polars as pl
 
     raw = np.frombuffer(piece, np.uint8)
@@ -78,6 +110,7 @@ def _read(text: pl.Series, notation: Notation) -> tuple[Samples, Bytes]:
     kinds = np.where(text.str.len_bytes().to_numpy() > 0, np.uint8(TEXT), np.uint8(EMPTY))
     ways: list[tuple[int, Callable[[pl.Series, Notation], pl.Series]]] = [
         (NUMBER, _plain),
+        (CLOCK, _plain_clock),
         (CLOCK, _clock),
         (NUMBER, _typeset),
     ]
@@ -101,6 +134,11 @@ def _plain(text: pl.Series, notation: Notation) -> pl.Series:
     if notation.thousands == ".":
         text = text.set(text.str.contains(r"^[-+]?[1-9]\d{0,2}\.\d{3}$"), None)
     return _floats(text if notation.thousands == "," else text.str.replace(",", ".", literal=True))
+
+
+def _plain_clock(text: pl.Series, notation: Notation) -> pl.Series:
+    text = text.set(~text.str.contains(r"^[0-9]{2}:[0-9]{2}:[0-9]{2}"), None)
+    return 3600 * _floats(text.str.head(2)) + 60 * _floats(text.str.slice(3, 2)) + _floats(text.str.slice(6))
 
 
 def _clock(text: pl.Series, notation: Notation) -> pl.Series:

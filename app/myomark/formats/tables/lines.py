@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from myomark.formats.ranges import Bytes
-from myomark.formats.tables.cells import EMPTY, MISSING, TEXT, Cells
+from myomark.formats.tables.cells import EMPTY, MISSING, NUMBER, TEXT, Cells
 
 BLANK, HEADER, DATA = range(3)
 _SHORT_RUN, _SHORT_LIST = 2, 40
@@ -29,6 +29,8 @@ def lead_column(cells: Cells) -> int:
 def line_kinds(cells: Cells, lead: int, after_rows: bool) -> Bytes:
     """``after_rows`` says that the piece goes on from rows of data."""
     starts, counts = cells.starts[:-1], np.diff(cells.starts)
+    if (cells.kinds == NUMBER).all():
+        return np.full(len(starts), DATA, np.uint8)
     values = cells.in_each_line((cells.kinds >= MISSING) & (cells.kinds != TEXT))
     words = cells.in_each_line(cells.kinds == TEXT)
     kinds = np.where(values > 0, np.uint8(DATA), np.uint8(BLANK))

@@ -24,7 +24,8 @@ class Notation:
 
 def notation_of(source: Source, piece: bytes, separator: str | None = None) -> Notation:
     source.outline.offer("decimal")
-    lines = [line for line in piece.split(b"\n") if re.search(rb"\d", line)]
+    lines = piece.split(b"\n")
+    lines = [line for line in lines[:: len(lines) // (10 * _LINES) | 1] if re.search(rb"\d", line)]
     lines = lines[len(lines) // 4 :]  # The first may be headings.
     some = [line[:_LINE_LENGTH].decode(errors="ignore") for line in lines[:: len(lines) // _LINES + 1]]
     if hint := re.match(rb'"?sep=([\t;|,])', piece):
