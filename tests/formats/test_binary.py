@@ -34,6 +34,14 @@ def test_a_cut_off_c3d_opens_as_far_as_it_is_whole(tmp_path):
     assert "cut off" in recording.warnings[0]
 
 
+def test_a_c3d_parameter_larger_than_its_file_is_refused(tmp_path):
+    content = bytearray(files.c3d(tmp_path / "trial.c3d", X).read_bytes())
+    dimensions = content.index(b"LABELS") + 9
+    content[dimensions : dimensions + 5] = b"\4\xff\xff\xff\xff"
+    with pytest.raises(myomark.ReadError, match="claims more than the file holds"):
+        myomark.read(written(tmp_path, bytes(content)))
+
+
 @pytest.mark.parametrize("dtype", ["u1", "i2", "i4", "f4", "f8"])
 def test_wav_keeps_its_counts(tmp_path, dtype):
     x = (100 + 20 * X).astype(dtype)
@@ -111,6 +119,12 @@ def test_biopac(tmp_path):
     assert facts(recording) == [("Biceps", "mV", 1000)]
     assert_array_equal(matrix(recording), COUNTS[:, :1] / 2)
     assert marks(recording) == [(0.1, "go")]
+
+
+def test_a_cut_off_biopac_file_opens_as_far_as_it_is_whole(tmp_path):
+    recording = myomark.read(written(tmp_path, files.biopac(COUNTS[:, 0])[:-623]))
+    assert_array_equal(matrix(recording), COUNTS[:199, :1] / 2)
+    assert "cut off" in recording.warnings[0]
 
 
 def test_xdf_markers_keep_their_sample_across_a_gap_and_a_drifting_clock(tmp_path):

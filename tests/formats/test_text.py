@@ -45,6 +45,10 @@ SAVED = {
     "spaces": CLEAN.replace(",", "   "),
     "spaces and decimal commas": CLEAN.replace(",", "  ").replace(".", ","),
     "comma and space": CLEAN.replace(",", ", "),
+    "single quotes": "'time','Biceps','Tríceps'\n'mm:ss','mV','µV'\n"
+    + re.sub(r"(?m)^([^,\n]+)", r"'0:\1'", BODY),
+    "row numbers as R writes them": HEAD
+    + "".join(f'"{n}",{row}\n' for n, row in enumerate(BODY.splitlines())),
     "bars": CLEAN.replace(",", "|"),
     "trailing separators": each_line(lambda line: line + ","),
     "separator line": "sep=;\n" + CLEAN.replace(",", ";"),
@@ -85,7 +89,7 @@ def test_a_code_page_of_another_script_is_found_or_chosen(tmp_path):
     russian = written(tmp_path, ("время,Двуглавая мышца плеча,Трёхглавая мышца\n" + BODY).encode("cp1251"))
     assert myomark.read(russian).channels[0].name == "Двуглавая мышца плеча"
     polish = written(tmp_path, ("czas,Mięsień,Łydka\n" + BODY).encode("cp1250"))
-    assert "--encoding" in myomark.read(polish).warnings[0]
+    assert "another encoding" in myomark.read(polish).warnings[0]
     assert myomark.read(polish, encoding="cp1250").channels[0].name == "Mięsień"
 
 
@@ -120,6 +124,14 @@ def test_a_spoilt_line_in_one_column_keeps_its_place(tmp_path):
         written(tmp_path, "EMG\n" + "5\n7\n" * 10 + "5x7\n" + '""\n' + "5\n7\n" * 10), 100
     )
     assert np.flatnonzero(np.isnan(recording.channels[0].samples())).tolist() == [20, 21]
+
+
+def test_a_serial_log_with_time_stamps_or_a_broken_first_line(tmp_path):
+    stamped = "".join(f"12:00:{n / 200:06.3f} -> {a},{b}\n" for n, (a, b) in enumerate(X))
+    assert_array_equal(matrix(myomark.read(written(tmp_path, stamped))), X)
+    recording = myomark.read(written(tmp_path, "44\n" + rows_of(X)), 200)
+    assert_array_equal(matrix(recording), X)
+    assert "Line 2" in recording.warnings[0]
 
 
 def test_a_cut_off_row_is_left_out(tmp_path):

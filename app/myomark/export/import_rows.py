@@ -60,7 +60,9 @@ def text_rows(source: Source) -> Rows:
         return _below_header(_limited(_lines(text, separator)))
     data = [line.strip() for line in text.split("\n") if re.match(r'\s*"?[-+.\d]', line)]
     # Alone on its line, 1,5 is one time and not two.
-    single = all(re.fullmatch(r"[-+]?\d*,?\d+", line) for line in data)
+    single = all(re.fullmatch(r"[-+]?\d*,?\d+", line) for line in data) and not re.match(
+        r"\s*[^\W\d].*,", text
+    )
     separator = next(
         (s for s in _SEPARATORS if not single and data and all(s in line for line in data)), "\t"
     )

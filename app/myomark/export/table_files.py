@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import io
 import shutil
 import tempfile
 from collections.abc import Iterable, Sequence
@@ -42,8 +43,9 @@ def _mark_if_needed(path: Path) -> None:
 def write_xlsx(path: Path, rows: Rows) -> None:
     import xlsxwriter
 
-    with tempfile.TemporaryDirectory(prefix="myomark-") as scratch, path.open("wb") as file:
-        book = xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
+    zipped = io.BytesIO()  # After a failed write, XlsxWriter would leave the file open.
+    with tempfile.TemporaryDirectory(prefix="myomark-") as scratch:
+        book = xlsxwriter.Workbook(zipped, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
         try:
             _fill(book, rows)
         finally:
@@ -51,6 +53,7 @@ def write_xlsx(path: Path, rows: Rows) -> None:
                 book.close()
             except xlsxwriter.exceptions.FileCreateError as error:
                 raise error.args[0] from error
+    path.write_bytes(zipped.getbuffer())
 
 
 def _fill(book: Any, rows: Rows) -> None:

@@ -123,7 +123,9 @@ def _overruled(source: Source) -> bool:
 def _outline(source: Source, columns: Sequence[Column]) -> None:
     source.outline.offer("time_column", "matrix")
     if not source.outline.headings:
-        shown = columns[:_PREVIEW_COLUMNS]
+        shown = list(columns[:_PREVIEW_COLUMNS])
+        while shown and not (len(shown[-1].values) or shown[-1].name or shown[-1].notes):
+            shown.pop()
         source.outline.headings = _names(shown)
         cells = [dict(enumerate(f"{x:.10g}" for x in c.values[:_PREVIEW_ROWS].tolist())) for c in shown]
         for column, texts in zip(shown, cells, strict=True):

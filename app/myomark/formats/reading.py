@@ -143,7 +143,11 @@ def _cause(error: Exception, path: Path) -> str:
             return "you have no permission to read it, or another program has locked it"
         case MemoryError():
             return "it needs more memory than there is"
-    return f"it is damaged or cut off ({' '.join(str(error).split())[:200] or type(error).__name__})"
+        case ImportError():
+            return f"the library for its format is missing ({error.name})"
+        case OSError(strerror=str(cause)) if error.errno and error.filename:
+            return f"the system reports: {cause}"
+    return "it is damaged or cut off"
 
 
 def _checked(recording: Recording, choices: ImportChoices) -> Recording:

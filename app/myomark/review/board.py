@@ -106,14 +106,14 @@ class Board:
         if self.holds(mark):
             return mark
         row = self.lines[mark.channel].marks if mark.channel in self.lines else NO_MARKS
-        near = [row.marks[index] for index in row.touching(mark.start, mark.stop)]
+        near = row.touching(mark.start, mark.stop)
         return next((other for other in near if other.id == mark.id), None)
 
     def pending_in(self, span: Span) -> list[Mark]:
         return [
-            line.pending.marks[index]
+            mark
             for line in self.lines.values()
-            for index in line.pending.touching(line.clock.sample(span[0]), line.clock.sample(span[1]))
+            for mark in line.pending.touching(line.clock.sample(span[0]), line.clock.sample(span[1]))
         ]
 
     def pending_of(self, trial: Trial) -> list[Mark]:

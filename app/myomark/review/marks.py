@@ -14,6 +14,7 @@ from msgspec import Struct
 from numpy.typing import NDArray
 
 from myomark.detectors.parameters import Value
+from myomark.dsp.coverage import Coverage
 
 Source = Literal["detected", "accepted", "corrected", "drawn", "rejected", "imported"]
 ChannelKey = str | None
@@ -93,28 +94,45 @@ class Row:
     def rejected(self) -> NDArray[np.bool_]:
         return np.array([mark.source == "rejected" for mark in self.marks], dtype=bool)
 
-    def touching(self, start: float, stop: float) -> NDArray[np.intp]:
-        """The indices of the marks that overlap a range of samples."""
-        return np.flatnonzero((self.edges[:, 0] < stop) & (self.edges[:, 1] > start))
+    @cached_property
+    def _bounds(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        return np.ascontiguousarray(self.edges[:, 0]), np.maximum.accumulate(self.edges[:, 1])
+
+    def near(self, start: float, stop: float) -> slice:
+        """The shortest run of marks that holds all that overlap a range of samples."""
+        starts, reach = self._bounds
+        return slice(int(reach.searchsorted(start, "right")), int(starts.searchsorted(stop)))
+
+    def touching(self, start: float, stop: float) -> list[Mark]:
+        """The marks that overlap a range of samples."""
+        return [mark for mark in self.marks[self.near(start, stop)] if mark.stop > start]
+
+    @cached_property
+    def kept(self) -> Coverage:
+        """What the marks cover, less the rejected ones."""
+        return Coverage(self.edges[~self.rejected])
 
     def take(self, indices: NDArray[np.intp]) -> Row:
         """The marks at some indices, which must leave them in order."""
-        return self if len(indices) == len(self) else _row(self.marks, self.edges, indices)
+        return self if len(indices) == len(self) else _row(self.marks, self.edges, self.rejected, indices)
 
     def merged(self, other: Row) -> Row:
         if not (self and other):
             return self or other
         edges = np.concatenate((self.edges, other.edges))
-        return _row(self.marks + other.marks, edges, np.lexsort((edges[:, 1], edges[:, 0])))
+        rejected = np.concatenate((self.rejected, other.rejected))
+        return _row(self.marks + other.marks, edges, rejected, np.lexsort((edges[:, 1], edges[:, 0])))
 
     def index(self, mark: Mark) -> int | None:
         at = bisect_left(self.marks, _ORDER(mark), key=_ORDER)
         return at if self.marks[at : at + 1] == (mark,) else None
 
 
-def _row(marks: tuple[Mark, ...], edges: NDArray[np.int64], indices: NDArray[np.intp]) -> Row:
+def _row(
+    marks: tuple[Mark, ...], edges: NDArray[np.int64], rejected: NDArray[np.bool_], indices: NDArray[np.intp]
+) -> Row:
     row = Row(tuple([marks[index] for index in indices.tolist()]))
-    vars(row)["edges"] = edges[indices]  # Fills the cached property, which is slow to work out.
+    vars(row).update(edges=edges[indices], rejected=rejected[indices])  # They are slow to work out anew.
     return row
 
 

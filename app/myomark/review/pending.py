@@ -6,12 +6,10 @@ from collections.abc import Mapping
 
 import numpy as np
 from msgspec.structs import replace
-from numpy.typing import NDArray
 
+from myomark.dsp.coverage import Coverage
 from myomark.review.marks import ChannelKey, Mark, Row
 from myomark.review.work import Work
-
-Edges = NDArray[np.int64]
 
 
 def within_trials(work: Work, key: ChannelKey, proposals: Row) -> Row:
@@ -28,7 +26,10 @@ def within_trials(work: Work, key: ChannelKey, proposals: Row) -> Row:
         timed = times[:, int(rule.edge == "offset")]
         events = np.array([trial.time for trial in included])
         own = work.document.annotations.on(key)
-        rejected = 2 * _covered(proposals, _merged(own.edges[own.rejected])) >= np.diff(proposals.edges)[:, 0]
+        rejected = (
+            2 * Coverage(own.edges[own.rejected]).between(proposals.edges)[:, 0]
+            >= np.diff(proposals.edges)[:, 0]
+        )
         standing = np.r_[np.flatnonzero(~rejected), len(proposals)]
         first = standing[np.searchsorted(timed[~rejected], events + rule.search_s[0])]
         keep = np.unique(first[np.r_[timed, np.inf][first] <= events + rule.search_s[1]])
@@ -46,16 +47,23 @@ def undecided(work: Work, key: ChannelKey, proposals: Row) -> Row:
     half answered is gone. From any other, the answered stretches are cut out, so that neither a
     rejected stretch comes back nor a new burst hides behind an old decision.
     """
-    decided = _decided(work, key)
-    if not (len(decided) and proposals):
+    if not proposals:
         return proposals
-    covered = _covered(proposals, decided)
+    decided = _decided(work, key)
+    covered = decided.between(proposals.edges)[:, 0]
     keep = np.flatnonzero(2 * covered < np.diff(proposals.edges, axis=1)[:, 0])
     if not covered[keep].any():
         return proposals.take(keep)
-    marks: list[Mark] = []
-    for index, partly in zip(keep.tolist(), covered[keep].tolist(), strict=True):
-        marks += _remainder(proposals.marks[index], decided) if partly else [proposals.marks[index]]
+    # Stretches' edges and marks' edges both come in order, so a mark's holes are one slice.
+    holes, marks = decided.stretches.ravel().tolist(), []
+    firsts = 2 * decided.stretches[:, 1].searchsorted(proposals.edges[keep, 0], "right")
+    lasts = 2 * decided.stretches[:, 0].searchsorted(proposals.edges[keep, 1])
+    for index, first, last in zip(keep.tolist(), firsts.tolist(), lasts.tolist(), strict=True):
+        marks += (
+            _remainder(proposals.marks[index], holes[first:last])
+            if first < last
+            else [proposals.marks[index]]
+        )
     return Row(tuple(marks))
 
 
@@ -71,42 +79,21 @@ def results(work: Work, proposals: Mapping[ChannelKey, Row] | None = None) -> li
     return sorted(marks, key=lambda mark: (work.span(mark)[0], order[mark.channel], mark.stop))
 
 
-def _decided(work: Work, key: ChannelKey) -> Edges:
-    """The answered stretches of a channel, merged and in order."""
+def _decided(work: Work, key: ChannelKey) -> Coverage:
     own, common = work.document.annotations.on(key), work.document.annotations.on(None)
     proposed = [(m.proposal.start, m.proposal.stop) for m in own if m.proposal and m.source != "accepted"]
     parts = [own.edges, np.array(proposed, dtype=np.int64).reshape(-1, 2)]
     if key is not None and common:
         clock, times = work.clock(key), common.edges[common.rejected] / work.clock(None).rate
         parts.append(np.round((times + clock.delay_s) * clock.rate).astype(np.int64))
-    return _merged(np.concatenate(parts))
+    return Coverage(np.concatenate(parts))
 
 
-def _covered(row: Row, stretches: Edges) -> NDArray[np.float64]:
-    """How many samples of each mark lie in the stretches, which are in order and apart."""
-    if not len(stretches):
-        return np.zeros(len(row))
-    lengths = np.diff(stretches)[:, 0]
-    before = np.column_stack((np.cumsum(lengths) - lengths, np.cumsum(lengths)))
-    covered: NDArray[np.float64] = np.diff(np.interp(row.edges, stretches.ravel(), before.ravel()))
-    return covered[:, 0]
-
-
-def _merged(edges: Edges) -> Edges:
-    if not len(edges):
-        return edges
-    edges = edges[np.argsort(edges[:, 0], kind="stable")]
-    reach = np.maximum.accumulate(edges[:, 1])
-    apart = edges[1:, 0] > reach[:-1]
-    return np.column_stack((edges[np.r_[True, apart], 0], reach[np.r_[apart, True]]))
-
-
-def _remainder(mark: Mark, decided: Edges) -> list[Mark]:
+def _remainder(mark: Mark, holes: list[int]) -> list[Mark]:
     """What is left of a proposal, less slivers under a tenth of it."""
     assert mark.proposal is not None
-    holes = decided[(decided[:, 0] < mark.stop) & (decided[:, 1] > mark.start)]
-    pieces = []
-    for start, stop in np.r_[mark.start, holes.ravel(), mark.stop].reshape(-1, 2).tolist():
+    edges, pieces = [mark.start, *holes, mark.stop], []
+    for start, stop in zip(edges[::2], edges[1::2], strict=True):
         if 10 * (stop - start) >= mark.stop - mark.start:
             onset_range = mark.proposal.onset_range if start == mark.start else None
             proposal = replace(mark.proposal, start=start, stop=stop, onset_range=onset_range, doubt=1.0)

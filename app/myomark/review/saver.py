@@ -19,7 +19,7 @@ from myomark.files.atomic import cause_of, write_bytes
 from myomark.model.errors import MyomarkError, WriteError
 from myomark.review.document import Document
 from myomark.review.store import Found, Place, aside_path, previous_copy, set_aside
-from myomark.review.stored_format import encode
+from myomark.review.stored_format import Encoder
 
 _PAUSE_S = 0.25
 """Between writes, so that a run of edits costs few. An edit is on disk well within a second."""
@@ -66,14 +66,14 @@ class Writer:
     """Writes beside the recording, keeping the previous copy; failing that, wherever it can."""
 
     def __init__(self, place: Place, found: Found | None) -> None:
-        self._place = place
+        self._place, self._encoder = place, Encoder()
         self._expected = found.beside_sha256 if found else None
         self._spare_is_ours = found is not None and found.path == place.spare
         self._conflict: Path | None = None
         self._pointed = False
 
     def write(self, document: Document) -> Saved:
-        content, place = encode(document), self._place
+        content, place = self._encoder.encode(document), self._place
         try:
             warning = self._write_beside(content)
             path: Path | None = self._conflict or place.beside

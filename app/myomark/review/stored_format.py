@@ -15,7 +15,7 @@ from msgspec import Meta, Struct
 from myomark.detectors.parameters import Value
 from myomark.model.errors import ReadError
 from myomark.review.document import Document, Layer
-from myomark.review.marks import Annotations, Mark, Method, Proposal
+from myomark.review.marks import Annotations, Mark, Method, Proposal, Row
 from myomark.version import __version__
 
 FORMAT, VERSION = "myomark-work", 1
@@ -23,6 +23,7 @@ MOST_ANNOTATIONS = 1_000_000
 MOST_BYTES = 512 * 2**20
 
 _Sample = Annotated[int, Meta(ge=0, le=2**53)]
+_NEXT_LINE = b",\n  "
 _OWN_LAYOUT = ("annotations", "layers")
 
 
@@ -125,38 +126,71 @@ def open_envelope(content: bytes, path: Path, name: str, newest: int) -> dict[st
     return tree
 
 
-def encode(document: Document) -> bytes:
-    """One line for each annotation, so that two versions of a file compare well."""
-    methods: dict[Method, int] = {}
-    by_identity: dict[int, int] = {}  # Hashing a method for each of its marks would double the time.
+class Encoder:
+    """Gives each annotation a line, so that two versions of a file compare well.
 
-    def pack(mark: Mark) -> _Mark:
-        proposal = None
-        if p := mark.proposal:
-            if id(p.method) not in by_identity:
-                by_identity[id(p.method)] = methods.setdefault(p.method, len(methods))
-            proposal = _Proposal(p.start, p.stop, by_identity[id(p.method)], p.doubt, p.onset_range, p.snr_db)
-        assert mark.source != "detected"
-        return _Mark(
-            mark.id, mark.channel, mark.start, mark.stop, mark.source, mark.label, mark.note, proposal
+    It keeps the lines from one save to the next, so that an edit among thousands costs little.
+    """
+
+    def __init__(self) -> None:
+        self._methods: dict[Method, int] = {}
+        self._lines: dict[str, tuple[Mark, bytes]] = {}
+        self._rows: dict[int, tuple[Row, bytes]] = {}
+
+    def encode(self, document: Document) -> bytes:
+        head = {
+            "format": FORMAT,
+            "version": VERSION,
+            "written_by": __version__,
+            "saved_at": datetime.now(UTC),
+        }
+        head |= {f.name: getattr(document, f.name) for f in fields(document) if f.name not in _OWN_LAYOUT}
+        parts = {
+            name: _list(map(to_json, v)) if isinstance(v, tuple) else to_json(v) for name, v in head.items()
+        }
+        known, self._rows = self._rows, {}
+        parts["annotations"] = self._marks(document.annotations, known)
+        parts["layers"] = _list(
+            b'{"name":%s,"annotations":%s}' % (to_json(layer.name), self._marks(layer.annotations, known))
+            for layer in document.layers
+        )
+        parts["methods"] = _list(
+            to_json(_Method(m.detector, dict(m.parameters), m.version, m.combine, m.baseline))
+            for m in self._methods
+        )
+        return (
+            b"{\n"
+            + b",\n".join(b' "%s": %s' % (name.encode(), part) for name, part in parts.items())
+            + b"\n}\n"
         )
 
-    def lines(items: Iterable[object]) -> bytes:
-        return b"[" + b",".join(b"\n  " + to_json(item) for item in items) + b"]"
+    def _marks(self, annotations: Annotations, known: dict[int, tuple[Row, bytes]]) -> bytes:
+        for row in annotations.rows.values():
+            self._rows[id(row)] = known.get(id(row)) or (row, _NEXT_LINE.join(map(self._line, row)))
+        return _list(self._rows[id(row)][1] for row in annotations.rows.values())
 
-    head = {"format": FORMAT, "version": VERSION, "written_by": __version__, "saved_at": datetime.now(UTC)}
-    head |= {f.name: getattr(document, f.name) for f in fields(document) if f.name not in _OWN_LAYOUT}
-    parts = {name: lines(v) if isinstance(v, tuple) else to_json(v) for name, v in head.items()}
-    parts["annotations"] = lines(map(pack, document.annotations))
-    parts["layers"] = lines(
-        _Layer(layer.name, list(map(pack, layer.annotations))) for layer in document.layers
-    )
-    parts["methods"] = lines(
-        _Method(m.detector, dict(m.parameters), m.version, m.combine, m.baseline) for m in methods
-    )
-    return (
-        b"{\n" + b",\n".join(b' "%s": %s' % (name.encode(), part) for name, part in parts.items()) + b"\n}\n"
-    )
+    def _line(self, mark: Mark) -> bytes:
+        if (known := self._lines.get(mark.id)) and known[0] is mark:
+            return known[1]
+        proposal = None
+        if p := mark.proposal:
+            method = self._methods.setdefault(p.method, len(self._methods))
+            proposal = _Proposal(p.start, p.stop, method, p.doubt, p.onset_range, p.snr_db)
+        assert mark.source != "detected"
+        line = to_json(
+            _Mark(mark.id, mark.channel, mark.start, mark.stop, mark.source, mark.label, mark.note, proposal)
+        )
+        self._lines[mark.id] = (mark, line)
+        return line
+
+
+def _list(items: Iterable[bytes]) -> bytes:
+    joined = _NEXT_LINE.join(items)
+    return b"[\n  " + joined + b"\n ]" if joined else b"[]"
+
+
+def encode(document: Document) -> bytes:
+    return Encoder().encode(document)
 
 
 def decode(content: bytes, path: Path) -> Stored:

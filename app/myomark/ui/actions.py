@@ -255,7 +255,7 @@ _VIEW = Menu("&View", needs="nothing", entries=(
     None,
     _panel("left", "C&hannel list", "F9"),
     _panel("right", "Detector and t&able", "F10"),
-    Menu("Th&eme", tuple(_preference("theme", name, name.capitalize()) for name in theme.CHOICES),
+    Menu("Th&eme", tuple(_preference("theme", name, f"&{name.title()}") for name in theme.CHOICES),
          needs="nothing"),
 ))
 _GO = Menu("&Go", (

@@ -104,7 +104,7 @@ def run(
     window.show()
     window.opener.open_demo() if demo else window.opener.open_paths(paths, choices)
     if screenshot is None:
-        return _finish(app.exec())
+        return finish(app.exec())
     try:
         _take_screenshot(app, window, screenshot, failures)
     finally:
@@ -129,7 +129,7 @@ def _take_screenshot(app: QApplication, window: MainWindow, path: Path, failures
     write_bytes(path, bytes(buffer.data().data()))
 
 
-def _finish(status: int) -> int:
+def finish(status: int) -> int:
     """The work is saved by now. A thread deep in a library can't be stopped, and must not outlive Qt."""
     if not tasks.stop_all(1.0):
         os._exit(status)

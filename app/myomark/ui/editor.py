@@ -198,6 +198,6 @@ class Editor(QObject):
         for key in (self._pointer_channel, None):
             line = self._session.board.lines[key]
             sample = line.clock.sample(time)
-            for index in line.marks.touching(sample, sample + 1):
-                return line.marks.marks[int(index)]
+            for mark in line.marks.touching(sample, sample + 1):
+                return mark
         return None

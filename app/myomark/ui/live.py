@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -22,6 +22,7 @@ from myomark.ui.viewport import Viewport
 
 _STAGE_CACHE_BYTES = 128 * 2**20
 _SETTLE_MS = 60
+_HUSH_MS = 200
 
 Name = tuple[str | None, ChannelKey]
 """A row of proposals: the detector, if it is one under comparison, and the channel."""
@@ -96,14 +97,17 @@ class LiveDetection(QObject):
         self._tracks: dict[Name, _Track] = {}
         self._rows: dict[Name, Row] = {}
         self._visible: frozenset[str] = frozenset()
-        self._in_view: list[Hashable] = []
         self.jobs: dict[ChannelKey, Job] = {}
         """The chosen detector's, as they are set now."""
         self.notes: dict[ChannelKey, Notes] = {}
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settle.timeout.connect(self._schedule)
+        self._hush = QTimer(self, singleShot=True, interval=_HUSH_MS)
+        self._hush.timeout.connect(self._schedule)
         self._started = False
         session.changed.connect(self._follow)
+        session.selection_changed.connect(self._step_aside)
+        viewport.moved.connect(self._step_aside)
         viewport.moved.connect(self._reschedule)
 
     def start(self) -> None:
@@ -115,6 +119,7 @@ class LiveDetection(QObject):
     def stop(self) -> None:
         self._started = False
         self._settle.stop()
+        self._hush.stop()
         self._worker.want(())
 
     @property
@@ -204,6 +209,14 @@ class LiveDetection(QObject):
             except DetectionError:
                 continue
 
+    def _step_aside(self) -> None:
+        """What is out of view waits while the user pans or steps, since it would slow every frame."""
+        if self._started and not self.complete:
+            hushed = self._hush.isActive()
+            self._hush.start()
+            if not hushed:
+                self._schedule()
+
     def _reschedule(self) -> None:
         if not (self.complete or self._settle.isActive()):
             self._settle.start()
@@ -231,7 +244,9 @@ class LiveDetection(QObject):
             # A wide view would push everything else out of the cache and gain nothing from it.
             few = len(urgent[track]) <= 2 * len(track.jobs)
             requests += self._requests(track, urgent[track], self.cache if few else None)
-        for track in tracks:
+        for track in (
+            track for track in tracks if not self._hush.isActive() or len(track.parts) == len(track.jobs)
+        ):
             rest = [part for part in track.parts if part not in track.shown and part not in urgent[track]]
             requests += self._requests(
                 track, rest, self.cache if len(track.parts) == len(track.jobs) else None

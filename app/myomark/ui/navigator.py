@@ -26,6 +26,8 @@ class Navigator(QObject):
         self._onset_width = _ONSET_VIEW_S
         self._doubted: set[Mark | int] = set()
         self._steering = False
+        self._awaited: int | None = None
+        """The trial that was shown before its bursts were found."""
         self._session.changed.connect(self._follow)
         self._viewport.moved.connect(self._follow_view)
 
@@ -147,6 +149,7 @@ class Navigator(QObject):
             if channel is None or mark.channel in (channel, None)
         ]
         mark = next((mark for mark in marks if mark.is_detection), marks[0] if marks else None)
+        self._awaited = None
         session.select(mark)
         session.set_view(trial=trial.number, focus=channel or (mark and mark.channel) or session.view.focus)
         self._steering = True
@@ -155,6 +158,7 @@ class Navigator(QObject):
         else:
             self._viewport.show(trial.start, trial.stop)
         self._steering = False
+        self._awaited = None if mark or session.detection_complete else trial.number
 
     def show_span(self, channel: str | None, onset: float, offset: float) -> None:
         self._session.set_view(focus=channel or self._session.view.focus)
@@ -185,8 +189,13 @@ class Navigator(QObject):
 
     def _follow(self, update: Update) -> None:
         if update.before is None:
-            self._span_before_zoom = None
+            self._span_before_zoom = self._awaited = None
             self._doubted.clear()
+        elif self._awaited and self._desk.live.view_complete:
+            session, trial = self._session, self._session.trial
+            if trial and trial.number == self._awaited and not session.selection:
+                session.select(next(iter(session.board.pending_of(trial)), None))
+            self._awaited = None
 
     def begin(self) -> None:
         """Goes to the first open trial, unless the stored work says where the rater was."""

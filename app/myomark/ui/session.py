@@ -199,8 +199,8 @@ class Session(QObject):
     def _restore_selection(self) -> None:
         if self._to_select and self._to_select[0] in self.board.lines:
             row, start = self.board.lines[self._to_select[0]].marks, self._to_select[1]
-            for index in row.touching(start, start + 1)[-1:]:
-                self.selection, self._to_select = row.marks[index], None
+            for mark in row.touching(start, start + 1)[-1:]:
+                self.selection, self._to_select = mark, None
                 self.selection_changed.emit()
 
     def _with_finished(self, board: Board, change: Change) -> tuple[Trial, ...] | None:

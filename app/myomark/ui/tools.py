@@ -222,12 +222,11 @@ class Tools(QObject):
     def cycle_chart(self) -> None:
         from myomark.ui.dialogs.cycle_chart import CycleChartDialog
 
-        self._session.flush()
-        self._after_detection(
-            lambda: self._show(
-                CycleChartDialog(self._session.work, self._marks(), self._study.paths, self._window)
-            )
-        )
+        def show() -> None:
+            dialog = CycleChartDialog(self._session.work, self._marks(), self._study.paths, self._window)
+            self._show(dialog, lambda: dialog.refresh(self._session.work, self._marks()))
+
+        self._after_detection(show)
 
     @property
     def _window(self) -> Any:
@@ -244,7 +243,7 @@ class Tools(QObject):
         def show() -> None:
             dialog = make()
             dialog.apply_requested.connect(self._apply_settings)
-            self._show(dialog)
+            self._show(dialog, lambda: dialog.refresh(self._session.work, self._proposals))
 
         self._after_detection(show)
 
@@ -285,7 +284,7 @@ class Tools(QObject):
             self._when_detected = None
             for dialog in list(self._open):
                 dialog.close()
-        elif update.touches_marks or update.touches("trials", "channels") or self._when_detected:
+        elif update.touches_marks or update.touches("trials", "channels", "settings") or self._when_detected:
             self._soon.start()
 
     def _refresh(self) -> None:

@@ -52,7 +52,7 @@ class Workspace(QSplitter):
     @property
     def settled(self) -> bool:
         """Whether every lane is drawn and will stay as it is."""
-        return self.canvas.settled and self.overview.settled
+        return self.canvas.settled and self.overview.settled and self.table.settled
 
     def remember_layout(self) -> None:
         for name, splitter in (("columns", self), ("left", self.left)):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
-import threading
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +10,7 @@ import typer
 from myomark.cli.reading import with_import_choices
 from myomark.model.errors import MyomarkError
 from myomark.model.recording import ImportChoices
+from myomark.ui.early import import_filters_meanwhile
 
 
 @with_import_choices
@@ -31,12 +30,11 @@ def command(
             raise MyomarkError(f"{path}: there is no such file, folder or command. See `myomark --help`.")
     if demo and paths:
         raise MyomarkError("Give either --demo or recordings, not both.")
+    import_filters_meanwhile()
     try:
         from myomark.ui import application
     except ImportError as error:
         raise MyomarkError(
             f"The window can't start: {error}. The README lists the libraries that Qt needs."
         ) from error
-    # The filters take longer to import than the window takes to build, so both go on at once.
-    threading.Thread(target=importlib.import_module, args=("scipy.signal",), daemon=True).start()
     return application.run(paths or [], choices, demo=demo, rater=rater, screenshot=screenshot)

@@ -24,17 +24,17 @@ _RAMPS = ((0.0, 1.0), (0.05, 0.5), (0.012, 0.0), (0.025, 0.0), (0.06, 0.0))
 
 They are a step, a step of the first motor units with the rest to follow, and three climbs from nothing.
 """
-_RAMP_PRIOR = (0.64, 0.28, 0.035, 0.035, 0.01)
-_PRIOR_BURSTS = 2.0
+_RAMP_PRIOR = (0.72, 0.19, 0.04, 0.04, 0.01)
+_PRIOR_BURSTS = 1.0
 """How many of a channel's own edges count for as much as the prior."""
 _REACH_S = 0.08
-_BEYOND_S = 0.06
+_BEYOND_S = 0.1
 _LOCAL_REST_S = 0.22
 _LOCAL_SHARE = 0.8
 _UNSEEN = 1e-4
 """Power this far (40 dB) below a burst doesn't show beside it, and is mostly the recorder's ringing."""
 _LEAST_GAIN = 0.5
-_TEMPER = 0.75
+_TEMPER = 0.7
 """Real EMG is spikier than Gaussian noise, so each value counts for a little less."""
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from myomark.detectors import quality
 from myomark.detectors.automatic import weighting
-from myomark.detectors.automatic.changepoint import Power
+from myomark.detectors.automatic.changepoint import Indices, Power
 from myomark.detectors.automatic.cleaning import (
     BREAK_S,
     Cleaned,
@@ -28,7 +28,7 @@ from myomark.model.recording import Floats, Samples
 FRAME_S = 0.01
 FINDING_BAND_HZ = (50.0, 350.0)
 """Above most of the heart and of cable movement, and below where only noise is left."""
-TIMING_BAND_HZ = (35.0, 500.0)
+TIMING_BAND_HZ = (30.0, 500.0)
 _LEFT_OF_HEART = 0.1
 """The share of a heartbeat's power that subtracting its usual shape may leave."""
 _ACTIVE_DB = 4.0
@@ -114,8 +114,9 @@ def narrowed(band_hz: tuple[float, float], rate: float, values: Values) -> tuple
 
 
 def _timing_power(
-    cleaned: Cleaned, rest: Rest, usable: Runs, hop: int, silence: float, band_hz: tuple[float, float]
+    cleaned: Cleaned, rest: Rest, usable: Indices, hop: int, silence: float, band_hz: tuple[float, float]
 ) -> Power:
+    """The weighted power, over a floor that has the course of ``rest``'s and this band's own level."""
     active = rest.height_db > max(4 * rest.spread_db, _ACTIVE_DB)
     quiet = rest.resting & ~active if (rest.resting & ~active).any() else rest.resting
     centres = usable * hop + hop // 2

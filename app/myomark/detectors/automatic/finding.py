@@ -11,13 +11,15 @@ from myomark.dsp.compiled import compiled
 from myomark.dsp.runs import Mask, Runs, find_runs
 from myomark.model.recording import Samples
 
-_SPREADS = 4.5
-_LEAST_DB = 2.0
+_SPREADS = 5.5
+_CHANCE_DB = 0.3
+"""Some spread is only the scatter of measuring steady noise, which calls for less margin than wandering."""
+_LEAST_DB = 2.4
 _MOST_SHARE = 0.4
 _MOST_DB = 4.0
 _UNSEEN_DB = 30.0
 _BRIEF_S = 0.11
-_STRAY_SHARE = 0.5
+_STRAY_SHARE = 0.4
 _OWN_SHARE = 0.27
 _VALLEY_DB = 20.0
 _EDGES_COST_S = 0.06
@@ -59,7 +61,8 @@ def run_sums(values: Samples, runs: Runs) -> Samples:
 
 def _base_threshold(spread_db: float, typical_db: float) -> float:
     """Clear of rest's wandering, but well under the typical burst."""
-    return max(min(_SPREADS * spread_db, max(_MOST_SHARE * typical_db, _MOST_DB)), _LEAST_DB)
+    clear = _SPREADS * (spread_db - _CHANCE_DB)
+    return max(min(clear, max(_MOST_SHARE * typical_db, _MOST_DB)), _LEAST_DB)
 
 
 def _own_threshold(height_db: Samples, step: float, typical_db: float, strictness: float) -> Samples | float:

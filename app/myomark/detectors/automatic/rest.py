@@ -18,6 +18,7 @@ _RISE_DB = 2.0
 _RISE_SHARE = 0.25
 _REST_SPREADS = 2.5
 _REST_SHARE = 0.35
+"""Of the typical burst's height. Rest reaches no higher, however wide its spread."""
 _CLEAR_DB = 3.0
 _CONTRAST_DB = 12.0
 _RARE_S = 1.0

@@ -9,7 +9,7 @@ import numpy as np
 from myomark.detectors.automatic import weighting
 from myomark.detectors.automatic.changepoint import Power, place_offsets, place_onsets
 from myomark.detectors.automatic.cleaning import Cleaned, clean, forward_band_pass, unfiltered
-from myomark.detectors.automatic.evidence import FINDING_BAND_HZ, TIMING_BAND_HZ, narrowed
+from myomark.detectors.automatic.evidence import FINDING_BAND_HZ, FRAME_S, TIMING_BAND_HZ, narrowed
 from myomark.detectors.conditioning import UNFILTERED
 from myomark.dsp.runs import find_runs
 from myomark.model.detection import Detection
@@ -18,7 +18,6 @@ from myomark.model.recording import Samples
 _SPECTRUM_S = 0.2
 _SIDE_S = 0.1
 _SHORTEST_SIDE_S = 0.015
-_FRAME_S = 0.01
 _LEAST_RATIO = 2.0
 _LEAST_LOG_RATIO = 7.0
 _MEDIAN_SQUARE = 0.455
@@ -72,7 +71,7 @@ def _rough_change(cleaned: Cleaned, near: int, reach: int, limits: tuple[int, in
 def _refine(cleaned: Cleaned, guess: int, limits: tuple[int, int], edge: str) -> float:
     """The detector's own timing, in seconds, with the two sides of ``guess`` as its rest and its burst."""
     rate, (low, high) = cleaned.rate, limits
-    hop, side = max(round(_FRAME_S * rate), 1), round(_SPECTRUM_S * rate)
+    hop, side = max(round(FRAME_S * rate), 1), round(_SPECTRUM_S * rate)
     before, after = np.arange(max(guess - side, low), guess), np.arange(guess, min(guess + side, high))
     rest, active = (before[::-1], after) if edge == "onset" else (after, before[::-1])
     band = narrowed(TIMING_BAND_HZ, rate, UNFILTERED)

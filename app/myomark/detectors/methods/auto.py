@@ -25,6 +25,6 @@ DETECTOR = Detector(
     summary="Learns what rest looks like, finds what stands above it, and says how sure it is of each onset.",
     reference="Myomark's automatic detector: an adaptive threshold on log power, with Bayesian change points"
     " for the edges.",
-    stages=(Stage(gather, FILTERS), Stage(decide, (SENSITIVITY, *tidying(min_burst_ms=30, min_gap_ms=50)))),
+    stages=(Stage(gather, FILTERS), Stage(decide, (SENSITIVITY, *tidying(min_burst_ms=25, min_gap_ms=50)))),
     lowest_rate_hz=100.0,
 )

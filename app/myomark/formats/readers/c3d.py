@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import shutil
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from myomark.formats.source import Format, Source, Unreadable, text_of
 from myomark.model.recording import Channel, Event, Recording
 
 _BLOCK = 512
+_MIPS = bytes([86])
 
 
 def _recognises(source: Source) -> bool:
@@ -21,17 +23,39 @@ def _recognises(source: Source) -> bool:
     return len(head) > 3 and head[1] == 0x50 and 0 < head[0] < 32 and b"\0" in head[:_BLOCK]
 
 
-def _read(source: Source) -> Recording:
+def _check_claims(source: Source) -> None:
+    """ezc3d believes the sizes of the parameters, and would spend minutes on one that the file can't hold."""
+    head, at = source.head, (source.head[0] - 1) * _BLOCK + 4
+    order: Literal["big", "little"] = "big" if head[at - 1 : at] == _MIPS else "little"
+    while at + 2 < len(head) and head[at]:
+        link = at + 2 + min(head[at], 256 - head[at])  # A locked name has a negative length.
+        is_parameter = head[at + 1] < 128 and link + 4 < len(head)  # Groups have negative numbers.
+        if is_parameter and math.prod(head[link + 4 : link + 4 + head[link + 3]][:7]) > 100 * source.size:
+            raise Unreadable("its header is damaged: a parameter claims more than the file holds")
+        if not (step := int.from_bytes(head[link : link + 2], order)):
+            break
+        at = link + step
+
+
+def _parsed(source: Source) -> Any:
     import ezc3d
 
+    _check_claims(source)
     with tempfile.TemporaryDirectory() as folder:
-        # On Windows the library can open only a path that is plain ASCII.
-        path = (
-            source.path
-            if str(source.path).isascii()
-            else Path(shutil.copyfile(source.path, Path(folder, "c3d")))
-        )
-        c3d = ezc3d.c3d(str(path))
+        path = str(source.path)
+        if not path.isascii():  # On Windows the library can open no other path.
+            path = shutil.copyfile(path, str(Path(folder, "c3d")))
+        try:
+            return ezc3d.c3d(path)
+        except OSError as error:
+            if "ignoreBadFormatting" not in str(error):
+                raise
+        source.warn("Its header breaks the C3D standard. Check the names, units and scale of its channels.")
+        return ezc3d.c3d(path, ignore_bad_formatting=True)
+
+
+def _read(source: Source) -> Recording:
+    c3d = _parsed(source)
     parameters, header = c3d["parameters"], c3d["header"]
     analogs = c3d["data"]["analogs"][0]
     names, unit_names = _texts(parameters, "ANALOG", "LABELS"), _texts(parameters, "ANALOG", "UNITS")

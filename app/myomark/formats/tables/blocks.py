@@ -15,7 +15,7 @@ from myomark.formats import limits, timing, units
 from myomark.formats.columns import Column
 from myomark.formats.source import Source, Unreadable
 from myomark.formats.tables.cells import CLOCK, EMPTY, MISSING, NUMBER, TEXT, Cells, cut
-from myomark.formats.tables.lines import BLANK, DATA, lead_column, line_kinds
+from myomark.formats.tables.lines import BLANK, DATA, lead_column, line_kinds, stray_start
 from myomark.formats.tables.notation import Notation, cells_of, notation_of
 
 _WRAPPED_HEADING = re.compile(rb'(?m)(^|[,;\t])"([^"\n]{1,80})\n([^"\n]{1,80})"(?=[,;\t]|$)')
@@ -172,7 +172,7 @@ class _Builder:
 
 
 def find_blocks(source: Source, pieces: Iterable[bytes], separator: str | None = None) -> list[Block]:
-    pieces = (piece.replace(b" -> ", b" ") if b" -> " in piece[:40] else piece for piece in pieces)
+    pieces = map(_without_arrows, pieces)
     first = next(pieces, b"")
     first = _WRAPPED_HEADING.sub(rb'\1"\2 \3"', first[:8192]) + first[8192:]
     notation = notation_of(source, first, separator)
@@ -185,6 +185,9 @@ def find_blocks(source: Source, pieces: Iterable[bytes], separator: str | None =
         if is_open and _is_cut_short(cells, kinds):
             kinds[-1] = BLANK
             source.warn("The file is cut off in its last row, which was left out.")
+        if number == 1 and (stray := stray_start(cells, kinds)):
+            kinds[:stray] = BLANK
+            source.warn(f"Line {stray + 1} is the first whole row. Those above it were left out.")
         if sideways is None and (kinds == DATA).any():
             sideways = _signals_are_rows(source, cells, kinds)
         used = np.flatnonzero(kinds != BLANK)
@@ -205,6 +208,13 @@ def find_blocks(source: Source, pieces: Iterable[bytes], separator: str | None =
     if sum(block.length for block in builder.blocks) < min(builder.texts, 10):
         return []
     return builder.blocks
+
+
+def _without_arrows(piece: bytes) -> bytes:
+    """Arduino's serial monitor puts " -> " after its time stamp, whatever separates the values."""
+    if not (row := re.search(rb"(?m)^[\d:.]{8,} -> (.*)$", piece[-200:])):
+        return piece
+    return piece.replace(b" -> ", next((mark for mark in (b"\t", b";", b",") if mark in row[1]), b" "))
 
 
 def _whole_lines(pieces: Iterable[bytes]) -> Iterator[tuple[bytes, bool]]:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 EMPTY, MISSING, NUMBER, CLOCK, TEXT = range(5)
 _LINE_FEED, _QUOTE = ord("\n"), ord('"')
 _MISSING = r"(?i)^(n/?a|null|none|[-+]?nan(\(\w+\))?|#n/a|#[a-z/0]+[!?]|-?1[.,]#\w+|out ?of ?range|-?∞)$"
-_DATE = r"^'?\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}[ T_]+"
+_DATE = r"^\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}[ T_]+"
 _AFTER_TIME = r"(?i) ?([ap]m|z|utc|[-+]\d\d:?\d\d)$"
 
 
@@ -86,7 +86,7 @@ def _cell_by_cell(piece: bytes, notation: Notation) -> Cells:
     flat = raw.copy()
     flat[ends] = _LINE_FEED
     untrimmed = pl.Series([flat[:-1].tobytes().decode()]).str.split("\n")[0]
-    text = untrimmed.str.strip_chars(' \t"\x1a\u00a0')
+    text = untrimmed.str.strip_chars(" \t\"'\x1a\u00a0")
     values, kinds = _read(text, notation)
     if b'""' in piece:  # How pandas writes a missing value that is alone in its row.
         alone = starts[:-1][np.diff(starts) == 1]
@@ -157,7 +157,7 @@ def _typeset(text: pl.Series, notation: Notation) -> pl.Series:
     text = text.set(~text.str.contains(r"^[\W\d][\W\deEdD]*$"), None)
     if text.null_count() == len(text):
         return _floats(text)
-    text = text.str.normalize("NFKC").str.strip_chars(",;[]'").str.replace(r"^[−–]", "-")
+    text = text.str.normalize("NFKC").str.strip_chars(",;[]").str.replace(r"^[−–]", "-")
     text = text.str.replace(r"^\((.*)\)$", "-${1}").str.replace(r"^(.*\d)-$", "-${1}")
     text = text.str.replace(r"(\d)[dD]([-+]\d)", "${1}e${2}")
     for mark, decimal in ((",", r"\."), (r"\.", ","), ("[ '’]", "[.,]")):

@@ -100,5 +100,5 @@ def _code_page(source: Source, head: bytes) -> str:
     if re.search(
         rb"[\x80-\xaf\xb6-\xff]", head
     ):  # The degree and micro signs are the same in most code pages.
-        source.warn(f"The text was read as {name}. If names look wrong, choose its encoding (--encoding).")
+        source.warn(f"The text was read as {name}. If names look wrong, choose another encoding on import.")
     return name

@@ -18,7 +18,7 @@ from myomark.model.recording import Event
 
 NUMBER = r"(?<![\w.])(?<!\d,)(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _SAMPLING = (
-    r"sampl\w*[ _.-]?(?:rate|freq\w*)|sampled|(?<![a-z])(?:fs|s_?rate|sfreq)(?![a-z])|abtast(?:rate|frequenz)"
+    r"sampl\w*[ _.-]?(?:rate|freq\w*)|sampled (?:at|with)|(?<![a-z])(?:fs|s_?rate|sfreq)(?![a-z])|abtast(?:rate|frequenz)"
     r"|amostragem|muestreo|chantillonnage|campionamento|дискретизации|采样率|サンプリング周波数"
 )
 _HERTZ = r"[\s,;\"]*(k?)(?:hz|hertz|s/s|sps)"
@@ -36,7 +36,7 @@ _INTERVALS = (
 _LISTED_NAMES = re.compile(r"\W*(?:labels|columns|channel[ _]?(?:names|labels))\s*(?::=|[:=\t,;])(.+)", re.I)
 _COMMON_UNIT = re.compile(r"\W*(?:measure )?units?\s*[:=\t,;][=\s,;]*([^\s,;]+)[\s,;]*", re.I)
 _COMMENT = re.compile(r"^\s*(#|%|//)+\s*(?=[^\s,;])")
-_COUNTED = re.compile(r"sample|frame|index|time|n\b|#|$", re.I)
+_COUNTED = re.compile(r"sample|frame|index|n\b|#|$", re.I)
 _SEARCHED = 2000
 """Characters of a line."""
 

@@ -63,3 +63,13 @@ def line_kinds(cells: Cells, lead: int, after_rows: bool) -> Bytes:
         if is_settings or (len(run) <= _SHORT_RUN and (start or not after_rows)):
             kinds[run] = HEADER  # A list of settings, or a rate on a line of its own.
     return kinds
+
+
+def stray_start(cells: Cells, kinds: Bytes) -> int:
+    """How many lines at the very top are short of a row: bare settings, or a log that began in mid-line."""
+    counts = np.diff(cells.starts)[:_SHORT_LIST]
+    if len(counts) < _SHORT_LIST or (kinds[:_SHORT_LIST] != DATA).any():
+        return 0
+    first = int(np.argmax(counts == counts[-1]))
+    is_stray = first <= 2 * _SHORT_RUN and (counts[first:] == counts[-1]).all()
+    return first if is_stray and (counts[:first] < counts[-1]).all() else 0

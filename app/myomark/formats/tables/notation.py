@@ -40,7 +40,7 @@ def cells_of(line: str, separator: str) -> list[str]:
         return [cell.strip('"') for cell in re.findall(r'"[^"]*"|[^ \t]+', line)]
     if '"' in line and line.count('"') % 2 == 0 and len(line) < csv.field_size_limit():
         return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
-    return [cell.strip() for cell in line.split(separator)]
+    return [re.sub(r"^'(.*)'$", r"\1", cell.strip()) for cell in line.split(separator)]
 
 
 def number(text: str) -> float | None:

@@ -43,6 +43,8 @@ def read_table(source: Source, blocks: list[Block]) -> Table:
     layouts = [_layout(block, dialect) for block in blocks]
     kept = layouts if dialect is not _PLAIN else _like_the_longest(source, blocks, layouts)
     read = [_part(source, layout, layout.rate or kept[0].rate) for layout in kept if layout.columns]
+    if not read:
+        raise Unreadable("it holds the positions of markers or the like, but no signals")
     whole = parts.side_by_side(read) if dialect.simultaneous else parts.one_after_another(source, read)
     for layout in kept:
         whole.events.extend(parts.shifted(layout.events, -(whole.origin_s or 0.0)))

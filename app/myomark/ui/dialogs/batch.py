@@ -46,7 +46,7 @@ class BatchDialog(RunningDialog):
         form.setContentsMargins(0, 0, 0, 6)
         form.setVerticalSpacing(10)
         form.addRow(plain_label(f"Detect in {counted(len(paths), 'recording')}", "title"))
-        about = "Writes one table of the bursts that the detector finds. Annotations are neither used nor changed."
+        about = "Writes one table of all the bursts found. Annotations are neither used nor changed."
         form.addRow(plain_label(about, "muted", wrap=True))
         form.addRow(
             "Detector", plain_label(f"{registry.get(preset.settings.detector).title}, as it is set now")
@@ -83,7 +83,8 @@ class BatchDialog(RunningDialog):
         if not good:
             self.say("Every recording failed, so nothing was written.", bad=True)
             return
-        text = f"Wrote {counted(sum(f.bursts for f in good), 'burst')} of {counted(len(good), 'recording')} to {output}"
+        bursts = counted(sum(file.bursts for file in good), "burst")
+        text = f"Wrote {bursts} of {counted(len(good), 'recording')} to {output}"
         failed = f"\nFailed: {counted(len(files) - len(good), 'recording')}." * (len(good) < len(files))
         self.say(text + failed, bad=bool(failed))
         self.offer(output)

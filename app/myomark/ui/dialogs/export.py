@@ -190,7 +190,8 @@ def _tally(work: Work, own: int, study: Sequence[Path], progress: Progress) -> s
                 counts.append(own)
             elif found := find_work(Place(path, work.document.rater), follow_moves=False):
                 counts.append(sum(mark.source != "rejected" for mark in found.document.annotations))
-    return f"The study has {counted(sum(counts), 'annotation')} of yours, in {sum(map(bool, counts)):,} of its recordings."
+    annotations, annotated = counted(sum(counts), "annotation"), sum(map(bool, counts))
+    return f"The study has {annotations} of yours, in {annotated:,} of its recordings."
 
 
 def _load(

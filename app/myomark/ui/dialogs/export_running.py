@@ -1,4 +1,4 @@
-"""What the export and batch dialogs share: where to save, and work that runs in the dialog and reports there."""
+"""What the export and batch dialogs share: where to save, and work that runs and reports in the dialog."""
 
 from __future__ import annotations
 
@@ -101,7 +101,6 @@ class RunningDialog(QDialog):
         self.start_button = named(buttons.addButton(verb, role.AcceptRole), verb)
         self.close_button = named(buttons.addButton("Close", role.RejectRole), "Close")
         self.show_button = named(buttons.addButton("&Open", role.ActionRole), "Open what was written")
-        self.start_button.setDefault(True)
         self._to_show = Path()
         self._on_done: Callable[[Any], None] = lambda result: None
         layout = QVBoxLayout(self)
@@ -110,6 +109,7 @@ class RunningDialog(QDialog):
             layout.addWidget(widget)
         for widget in (self.bar, self.status, self.log, self.show_button):
             widget.hide()
+        self.start_button.setDefault(True)  # Only now is it in the dialog.
         self.start_button.clicked.connect(self._start)
         self.close_button.clicked.connect(lambda: self.task.cancel() if self.task.running else self.reject())
         self.show_button.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(self._to_show)))
@@ -141,12 +141,12 @@ class RunningDialog(QDialog):
         if bad != (self.status.property("role") == "warning"):
             self.status.setProperty("role", "warning" if bad else "")
             self.status.style().polish(self.status)
-        self.status.show()
+        self._reveal(self.status)
 
     def add_to_log(self, lines: Iterable[str]) -> None:
         if text := "\n".join(lines):
             self.log.appendPlainText(text)
-            self.log.show()
+            self._reveal(self.log)
 
     def offer(self, path: Path) -> None:
         """Lets the user open a file or folder that has been written. Enter then closes the dialog."""
@@ -158,6 +158,11 @@ class RunningDialog(QDialog):
     def done(self, result: int) -> None:
         self.task.cancel()
         super().done(result)
+
+    def _reveal(self, widget: QWidget) -> None:
+        """Qt would squeeze the form to make room for wrapped text."""
+        widget.show()
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
     def _start(self) -> None:
         self.log.clear()

@@ -129,6 +129,8 @@ class ImportDialog(QDialog):
         self.channels.setUniformRowHeights(True)
         self.channels.setIconSize(_SKETCH)
         self.channels.header().setStretchLastSection(False)
+        self.channels.header().setMinimumSectionSize(84)
+        self.table.horizontalHeader().setMinimumSectionSize(96)
         self.channels.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.channels.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self._busy.setTextVisible(False)

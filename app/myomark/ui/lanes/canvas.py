@@ -175,7 +175,7 @@ class Canvas(QWidget):
                 if lane.kind == "trace":
                     spans.draw_handles(frame, span, ink, lane.plot)
                 else:
-                    spans.draw_guides(frame, span, ink, lane.plot)
+                    frame.uprights(map(frame.axis.x, span), *lane.plot, ink)
 
     def _draw_crosshair(self, frame: Frame) -> None:
         if not (pointer := self._desk.pointer):
@@ -187,7 +187,7 @@ class Canvas(QWidget):
             + " s"
         )
         half = frame.text_width(text) / 2 + 5
-        frame.pen(theme.colour(frame.theme.text, 110))
+        frame.pen(frame.theme.text, 110)
         frame.line(x, timeline.HEAD, x, bottom)
         frame.fill(x - half, bottom + 4, x + half, bottom + 21, frame.theme.text)
         frame.text(x, bottom + 12.5, text, frame.theme.surface, align=0.5)

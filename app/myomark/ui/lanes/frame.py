@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QImage, QPainter, QPen
+from PySide6.QtGui import QBrush, QFont, QFontMetricsF, QImage, QPainter, QPen, QStaticText
 
+from myomark.dsp.coverage import Coverage
 from myomark.dsp.pyramid import Array
 from myomark.model.detection import Span
-from myomark.ui.theme import Theme
+from myomark.model.recording import Clock
+from myomark.ui.theme import Theme, colour
 
 LEFT, RIGHT = 62, 58
 """The margins, which hold the axis and the colour bar. Every lane has the same, so their edges line up."""
@@ -25,11 +28,11 @@ class TimeAxis:
     width: int
     """Of the whole widget."""
 
-    @property
+    @cached_property
     def right(self) -> int:
         return max(self.width - RIGHT, LEFT + 1)
 
-    @property
+    @cached_property
     def per_second(self) -> float:
         return (self.right - LEFT) / (self.span[1] - self.span[0])
 
@@ -55,11 +58,11 @@ class ValueAxis:
 
     def ys(self, values: Array) -> Array:
         """Held within the lane."""
-        ys = self.bottom - (values.astype(float) - self.low) * (
-            (self.bottom - self.top) / (self.high - self.low)
-        )
-        clipped: Array = ys.clip(self.top, self.bottom)
-        return clipped
+        ys: Array = values - self.high
+        ys *= (self.top - self.bottom) / (self.high - self.low)
+        np.minimum(np.maximum(ys, 0, out=ys), self.bottom - self.top, out=ys)
+        ys += self.top
+        return ys
 
 
 def nice_step(least: float) -> float:
@@ -78,20 +81,49 @@ def tick_text(value: float, step: float) -> str:
     return text.replace("-", "−")
 
 
+@lru_cache(maxsize=2048)
+def _laid_out(text: str, font: str, bold: bool, room: int) -> tuple[QStaticText, float, float]:
+    """The text ready to draw, its width, and how far its top lies above the middle of its capitals."""
+    metrics = QFontMetricsF(_font(font, bold))
+    text = " ".join(text[:500].splitlines())
+    if room and metrics.horizontalAdvance(text) > room:
+        text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, max(room, 0))
+    static = QStaticText(text)
+    static.setTextFormat(Qt.TextFormat.PlainText)
+    return static, metrics.horizontalAdvance(text), metrics.ascent() - metrics.capHeight() / 2
+
+
+@cache
+def _font(description: str, bold: bool) -> QFont:
+    font = QFont()
+    font.fromString(description)
+    if bold:
+        font.setWeight(QFont.Weight.DemiBold)
+    else:
+        font.setPointSizeF(font.pointSizeF() * 0.9)
+    return font
+
+
+@cache
+def _pen(ink: str, alpha: int, width: float, style: Qt.PenStyle) -> QPen:
+    return QPen(colour(ink, alpha), width, style, Qt.PenCapStyle.FlatCap)
+
+
+_colour = cache(colour)
+_lines = PrimitiveArray(QLineF, 4)
+
+
 class Frame:
+    """A frame makes hundreds of calls into Qt, so pens, colours and texts are made once and kept."""
+
     def __init__(self, painter: QPainter, axis: TimeAxis, theme: Theme, font: QFont, density: float) -> None:
         """``density`` is device pixels to a layout pixel."""
         self.painter, self.axis, self.theme, self.density = painter, axis, theme, density
-        self.small, self.bold = QFont(font), QFont(font)
-        self.small.setPointSizeF(font.pointSizeF() * 0.9)
-        self.bold.setWeight(QFont.Weight.DemiBold)
-        self._metrics = {False: QFontMetricsF(self.small), True: QFontMetricsF(self.bold)}
-        self._bold_set = False
-        painter.setFont(self.small)
+        self._font, self._bold = font.toString(), False
+        painter.setFont(_font(self._font, False))
         self.n_columns = max(round((axis.right - LEFT) * density), 1)
         self.resolution = (axis.span[1] - axis.span[0]) / self.n_columns
         """Seconds to a column of device pixels."""
-        self._lines, self._rects = PrimitiveArray(QLineF, 4), PrimitiveArray(QRectF, 4)
 
     @cached_property
     def borders(self) -> Array:
@@ -102,25 +134,27 @@ class Frame:
     def columns(self) -> Array:
         return LEFT + (np.arange(self.n_columns) + 0.5) / self.density
 
-    def pen(self, colour: QColor | str, width: float = 0, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> None:
+    def pen(
+        self, ink: str, alpha: int = 255, width: float = 0, style: Qt.PenStyle = Qt.PenStyle.SolidLine
+    ) -> None:
         """A width of 0 is one device pixel, which is several times quicker than any other."""
-        self.painter.setPen(QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap))
+        self.painter.setPen(_pen(ink, alpha, width, style))
 
     def line(self, x1: float, y1: float, x2: float, y2: float) -> None:
         self.painter.drawLine(QLineF(x1, y1, x2, y2))
 
     def lines(self, x1: Array, y1: Array | float, x2: Array, y2: Array | float) -> None:
         """Those that hold a NaN are left out."""
-        self._lines.resize(len(x1))
-        rows = self._lines.ndarray()
+        _lines.resize(len(x1))
+        rows = _lines.ndarray()
         rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3] = x1, y1, x2, y2
-        whole = ~np.isnan(rows[:, 1] + rows[:, 3])
-        if not whole.all():
-            rows = rows[whole]
-            self._lines.resize(len(rows))
-            self._lines.ndarray()[:] = rows
+        broken = np.isnan(rows[:, 1] + rows[:, 3])
+        if broken.any():
+            rows = rows.compress(~broken, axis=0)
+            _lines.resize(len(rows))
+            _lines.ndarray()[:] = rows
         if len(rows):
-            self.painter.drawLines(*self._lines.drawargs())
+            self.painter.drawLines(*_lines.drawargs())
 
     def curve(self, xs: Array, ys: Array) -> None:
         self.lines(xs[:-1], ys[:-1], xs[1:], ys[1:])
@@ -128,55 +162,46 @@ class Frame:
     def band(self, tops: Array, bottoms: Array) -> None:
         """Fills each column from its top to its bottom, stretched to meet its neighbour."""
         upper, lower = tops.copy(), bottoms.copy()
-        upper[1:], lower[1:] = np.fmin(tops[1:], bottoms[:-1]), np.fmax(bottoms[1:], tops[:-1])
-        upper[np.isnan(tops)] = np.nan
-        self.lines(self.columns, upper, self.columns, np.maximum(lower, upper + 1 / self.density))
+        np.fmin(tops[1:], bottoms[:-1], out=upper[1:])
+        np.fmax(bottoms[1:], tops[:-1], out=lower[1:])
+        self.lines(self.columns, upper + 0 * tops, self.columns, np.maximum(lower, upper + 1 / self.density))
 
-    def fill(self, left: float, top: float, right: float, bottom: float, colour: QColor | str) -> None:
-        self.painter.fillRect(QRectF(left, top, right - left, bottom - top), QColor(colour))
+    def fill(self, left: float, top: float, right: float, bottom: float, ink: str, alpha: int = 255) -> None:
+        self.painter.fillRect(QRectF(left, top, right - left, bottom - top), _colour(ink, alpha))
 
     def fill_spans(
         self,
-        lefts: Array,
-        rights: Array,
+        spans: Iterable[Span],
         top: float,
         bottom: float,
-        colour: QColor,
-        pattern: Qt.BrushStyle = Qt.BrushStyle.SolidPattern,
+        ink: str,
+        alpha: int = 255,
+        *,
+        hatched: bool = False,
     ) -> None:
-        """The parts of them that lie within the plot, each at least a pixel wide."""
-        inside = (rights >= LEFT) & (lefts <= self.axis.right)
-        if not inside.any():
-            return
-        lefts, rights = np.maximum(lefts[inside], LEFT), np.minimum(rights[inside], self.axis.right)
-        self._rects.resize(len(lefts))
-        rows = self._rects.ndarray()
-        rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3] = (
-            lefts,
-            top,
-            np.maximum(rights - lefts, 1),
-            bottom - top,
-        )
-        self.painter.setPen(Qt.PenStyle.NoPen)
-        self.painter.setBrush(pattern if pattern != Qt.BrushStyle.SolidPattern else colour)
-        if pattern != Qt.BrushStyle.SolidPattern:
-            brush = self.painter.brush()
-            brush.setColor(colour)
-            self.painter.setBrush(brush)
-        self.painter.drawRects(*self._rects.drawargs())
+        """The parts of them that lie within the plot, each at least a pixel wide. Spans are in pixels."""
+        brush = QBrush(_colour(ink, alpha), Qt.BrushStyle.BDiagPattern) if hatched else _colour(ink, alpha)
+        fill, end, height = self.painter.fillRect, self.axis.right, bottom - top
+        for left, right in spans:
+            if right >= LEFT and left <= end:
+                left = left if left > LEFT else LEFT
+                width = (right if right < end else end) - left
+                fill(QRectF(left, top, width if width > 1 else 1, height), brush)
 
-    def ribbon(self, lefts: Array, rights: Array, top: float, bottom: float, colour: QColor) -> None:
-        """Spans too many to tell apart, as one strip that is darker where they cover more."""
-        borders = self.axis.xs(self.borders)
-        covered = np.sort(lefts), np.sort(rights)
-        area = [np.r_[0, np.cumsum(edges)] for edges in covered]
-        counts = [np.searchsorted(edges, borders) for edges in covered]
-        below = (counts[0] - counts[1]) * borders - area[0][counts[0]] + area[1][counts[1]]
-        share = np.diff(below) * self.density
-        alpha = np.where(share > 1e-6, 90 + 165 * share.clip(0, 1), 0).astype(np.uint32)
-        self.picture(
-            (alpha << 24 | colour.rgb() & 0xFFFFFF)[None, :], LEFT, top, self.axis.right, bottom, alpha=True
-        )
+    def uprights(
+        self, xs: Iterable[float], top: float, bottom: float, ink: str, alpha: int = 255, width: float = 1
+    ) -> None:
+        fill, brush, end = self.painter.fillRect, _colour(ink, alpha), self.axis.right
+        for x in xs:
+            if LEFT <= x <= end:
+                fill(QRectF(x - width / 2, top, width, bottom - top), brush)
+
+    def ribbon(self, coverage: Coverage, clock: Clock, top: float, bottom: float, ink: str) -> None:
+        """Stretches too many to tell apart, as one strip that is darker where they cover more."""
+        share = coverage.between((self.borders + clock.delay_s) * clock.rate) / (self.resolution * clock.rate)
+        alpha = ((share > 0) * 90 + 164 * share).astype(np.uint32)
+        pixels = alpha << 24 | _colour(ink, 0).rgba()
+        self.picture(pixels[None, :], LEFT, top, self.axis.right, bottom, alpha=True)
 
     def picture(
         self, pixels: Array, left: float, top: float, right: float, bottom: float, *, alpha: bool = False
@@ -187,31 +212,29 @@ class Frame:
         image = QImage(pixels.data, pixels.shape[1], pixels.shape[0], pixels.strides[0], layout)
         self.painter.drawImage(QRectF(left, top, right - left, bottom - top), image)
 
-    def text_width(self, text: str, *, bold: bool = False) -> float:
-        return self._metrics[bold].horizontalAdvance(text)
+    def text_width(self, text: str) -> float:
+        return _laid_out(text, self._font, False, 0)[1]
 
     def text(
         self,
         x: float,
         y: float,
         text: str,
-        colour: str,
+        ink: str,
         *,
         align: float = 0,
         room: float = 0,
         bold: bool = False,
     ) -> float:
         """Centred on ``y``. ``align`` runs from 0 (``x`` is its left) to 1. Returns where it ends."""
-        metrics = self._metrics[bold]
-        width = metrics.horizontalAdvance(text)
+        static, width, rise = _laid_out(text, self._font, bold, 0)
         if room and width > room:
-            text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, max(room, 0))
-            width = metrics.horizontalAdvance(text)
-        if bold != self._bold_set:
-            self._bold_set = bold
-            self.painter.setFont(self.bold if bold else self.small)
-        self.painter.setPen(QColor(colour))
-        self.painter.drawText(QPointF(x - align * width, y + metrics.capHeight() / 2), text)
+            static, width, rise = _laid_out(text, self._font, bold, int(room) or -1)
+        if bold != self._bold:
+            self._bold = bold
+            self.painter.setFont(_font(self._font, bold))
+        self.pen(ink)
+        self.painter.drawStaticText(QPointF(x - align * width, y - rise), static)
         return x + (1 - align) * width
 
     def value_ticks(self, axis: ValueAxis, factor: float = 1.0) -> None:

@@ -44,8 +44,7 @@ def hit_test(desk: Desk, lane: Lane | None, axis: TimeAxis, point: QPointF) -> H
     hits = []
     for line in lines_on(desk, lane.channel):
         first, last = (line.clock.sample(axis.time(x + side * _REACH_PX)) for side in (-1, 1))
-        for index in line.marks.touching(first - 1, last + 1):
-            mark = line.marks.marks[index]
+        for mark in line.marks.touching(first - 1, last + 1):
             span = session.work.span(mark)
             if part := _part(axis, span, x):
                 hits.append(Hit(part, span, mark))

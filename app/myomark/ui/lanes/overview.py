@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import numpy as np
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF, Qt, QTimer
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
+from myomark.dsp.coverage import Coverage
+from myomark.model.detection import Span
+from myomark.model.recording import Clock
 from myomark.ui import theme
 from myomark.ui.desk import Desk
-from myomark.ui.lanes import signals, timeline
+from myomark.ui.lanes import signals
 from myomark.ui.lanes.frame import LEFT, Frame, TimeAxis
 from myomark.ui.lanes.pictures import Scale
 from myomark.ui.lanes.scene import lines_on
+from myomark.ui.session import Update
 from myomark.ui.widgets import named
 
 _HEIGHT = 46
@@ -28,13 +32,15 @@ class Overview(QWidget):
         self._stale = True
         self.complete = False
         self._grip = 0.0
+        self._soon = QTimer(self, singleShot=True, interval=120)
+        self._soon.timeout.connect(self._redraw)
         self.setFixedHeight(_HEIGHT)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         named(self, "Overview", "The whole recording. Click or drag to move the view.")
         desk.viewport.moved.connect(self.update)
         desk.tiles.arrived.connect(self._fill_in)
-        desk.session.changed.connect(self._redraw)
+        desk.session.changed.connect(self._follow)
         theme.changed.connect(self._redraw)
 
     @property
@@ -43,15 +49,22 @@ class Overview(QWidget):
 
     @property
     def settled(self) -> bool:
-        return self.complete and not self._stale
+        return self.complete and not (self._stale or self._soon.isActive())
 
     def _redraw(self) -> None:
         self._stale = True
         self.update()
 
-    def _fill_in(self) -> None:
-        if not self.complete:
+    def _follow(self, update: Update) -> None:
+        """Another recording shows at once. Edits, a pixel wide here, can wait for the lanes."""
+        if update.touches("channels"):
             self._redraw()
+        elif not self._soon.isActive():
+            self._soon.start()
+
+    def _fill_in(self) -> None:
+        if not (self.complete or self._soon.isActive()):
+            self._soon.start()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         density, colours = self.devicePixelRatioF(), theme.current()
@@ -88,19 +101,19 @@ class Overview(QWidget):
             series = signals.Series(frame, found.tiles, channel.delay_s, by_column=True)
             series.draw(frame, signals.trace_axis(trace, scale, series, 1.0, _PLOT), colours.rejected)
         for line in lines_on(desk, channel):
-            kept = line.annotations.edges[~line.annotations.rejected]
-            for edges, ink in ((line.pending.edges, colours.detection), (kept, colours.accepted)):
-                if len(edges):
-                    xs = frame.axis.xs(edges / line.clock.rate - line.clock.delay_s)
-                    frame.ribbon(xs[:, 0], xs[:, 1], _HEIGHT - 9, _HEIGHT - 5, theme.colour(ink))
+            for row, ink in ((line.pending, colours.detection), (line.annotations, colours.accepted)):
+                if row:
+                    frame.ribbon(row.kept, line.clock, _HEIGHT - 9, _HEIGHT - 5, ink)
 
     def _draw_trials(self, frame: Frame) -> None:
-        windows: dict[str, list[tuple[float, float]]] = {}
+        colours = frame.theme
+        inks = (colours.detection, colours.accepted, colours.rejected)
+        windows: list[list[Span]] = [[], [], []]
         for trial in self._desk.session.document.trials:
-            windows.setdefault(timeline.trial_ink(trial, frame.theme), []).append((trial.start, trial.stop))
-        for ink, spans in windows.items():
-            xs = frame.axis.xs(np.array(spans))
-            frame.fill_spans(xs[:, 0], xs[:, 1] - 1, 3, 6, theme.colour(ink))
+            windows[2 if trial.excluded is not None else trial.reviewed].append((trial.start, trial.stop))
+        for ink, spans in zip(inks, windows, strict=True):
+            if spans:
+                frame.ribbon(Coverage(np.array(spans)), Clock(1), 3, 6, ink)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         time, viewport = self.axis.time(event.position().x()), self._desk.viewport

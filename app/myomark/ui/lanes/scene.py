@@ -20,7 +20,6 @@ from myomark.ui.lanes.layout import CAPTION, Lane
 from myomark.ui.lanes.pictures import SPECTROGRAM_RANGE_DB, Scale
 from myomark.ui.lanes.tiles import Found
 from myomark.ui.live import Notes
-from myomark.ui.theme import colour
 
 _SPECTROGRAM_COLOURS = "magma"
 _TRACE_WORDS = {"raw": "raw", "filtered": "filtered", "denoised": "denoised"}
@@ -155,7 +154,7 @@ class Scene:
     def _draw_caption(self, lane: Lane, text: str, found: Found) -> None:
         frame, y = self._frame, lane.top + CAPTION / 2 + 1
         self.complete &= found.complete
-        frame.fill(0, lane.top, 3, lane.bottom, colour(frame.theme.accent, 90))
+        frame.fill(0, lane.top, 3, lane.bottom, frame.theme.accent, 90)
         x = frame.text(LEFT, y, text, frame.theme.muted)
         if found.error:
             frame.text(x + 14, y, f"⚠ {found.error}", frame.theme.warning, room=frame.axis.right - x - 14)

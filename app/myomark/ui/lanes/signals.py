@@ -14,7 +14,6 @@ from myomark.dsp.pyramid import Array, gather, to_columns
 from myomark.model.recording import Floats
 from myomark.ui.lanes.frame import LEFT, Frame, ValueAxis, nice_step, tick_text, ticks
 from myomark.ui.lanes.pictures import Scale, Tile, Trace
-from myomark.ui.theme import colour
 
 _VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "µV": 1e-6, "μV": 1e-6}
 _DOTS_FROM_PX = 5
@@ -43,9 +42,8 @@ class Series:
             self.xs, self.values = frame.axis.xs(times - delay_s), values
 
     def extent(self) -> tuple[float, float] | None:
-        if np.isnan(self.values[0]).all():
-            return None
-        return -float(np.nanmax(self.values[1])), float(np.nanmax(self.values[0]))
+        high, negative_low = np.fmax.reduce(self.values[:2], axis=1, initial=-np.inf).tolist()
+        return (-negative_low, high) if high > -np.inf else None
 
     def draw(self, frame: Frame, axis: ValueAxis, ink: str) -> None:
         frame.pen(ink)
@@ -57,7 +55,7 @@ class Series:
         frame.curve(self.xs, ys)
         frame.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         if self.spacing_px >= _DOTS_FROM_PX:
-            frame.pen(ink, 3)
+            frame.pen(ink, width=3)
             frame.lines(self.xs - 1.5, ys, self.xs + 1.5, ys)
 
 
@@ -68,10 +66,10 @@ def trace_axis(
     must show too. A raw one may drift, so its range follows the view.
     """
     low, high = scale.low, scale.high
-    seen = series.extent() if series else None
+    seen = series.extent() if series and (series.close_up or trace.mode == "raw") else None
     if trace.mode != "raw":
         high = max(high, -low)
-        if series and series.close_up and seen and (peak := max(seen[1], -seen[0])) > 0:
+        if seen and (peak := max(seen[1], -seen[0])) > 0:
             high = min(high, nice_step(peak))
         low = -high
     elif seen and trace.channel.kind == "emg":
@@ -153,7 +151,7 @@ def draw_curve(frame: Frame, tiles: Sequence[Tile], delay_s: float, plot: tuple[
     )
     series.draw(frame, axis, frame.theme.trace)
     thresholds = axis.ys(series.values[2])
-    frame.pen(colour(frame.theme.detection))
+    frame.pen(frame.theme.detection)
     frame.curve(series.xs, thresholds)
     frame.painter.restore()
     if len(known := thresholds[~np.isnan(thresholds)]):

@@ -10,12 +10,13 @@ from operator import attrgetter
 import numpy as np
 from PySide6.QtCore import Qt
 
+from myomark.dsp.coverage import Coverage
 from myomark.dsp.pyramid import Array
 from myomark.model.detection import Span
-from myomark.model.recording import Recording
+from myomark.model.recording import Clock, Recording
 from myomark.review.document import Trial
 from myomark.ui.lanes.frame import LEFT, Frame, nice_step, tick_text, ticks
-from myomark.ui.theme import Theme, colour
+from myomark.ui.lanes.spans import between
 
 HEAD, FOOT = 18, 24
 """The heights of the strip of event labels above the lanes, and of the axis below them."""
@@ -39,9 +40,7 @@ def time_ticks(frame: Frame, origin: float) -> list[tuple[float, str]]:
 
 
 def draw_grid(frame: Frame, marks: Sequence[tuple[float, str]], top: float, bottom: float) -> None:
-    xs = np.array([x for x, _ in marks])
-    frame.pen(frame.theme.grid)
-    frame.lines(xs, top, xs, bottom)
+    frame.uprights((x for x, _ in marks), top, bottom, frame.theme.grid)
 
 
 def draw_axis(frame: Frame, marks: Sequence[tuple[float, str]], top: float, *, from_event: bool) -> None:
@@ -56,42 +55,32 @@ def draw_axis(frame: Frame, marks: Sequence[tuple[float, str]], top: float, *, f
 
 
 @lru_cache(maxsize=1)
-def _event_times(events: Recording) -> Array:
-    return np.array([(event.time, event.time + event.duration) for event in events.events]).reshape(-1, 2)
+def _event_times(recording: Recording) -> tuple[Array, Coverage]:
+    times = np.array([(event.time, event.time + event.duration) for event in recording.events]).reshape(-1, 2)
+    return times, Coverage(times + np.array([0, 1e-6]))
 
 
 def draw_events(frame: Frame, recording: Recording, plots: Sequence[tuple[int, int]]) -> None:
     """Labelled lines. Where they crowd, only ticks above the lanes, and the labels that there is room for."""
-    times, (start, stop) = _event_times(recording), frame.axis.span
+    (times, coverage), (start, stop), ink = _event_times(recording), frame.axis.span, frame.theme.event
     indices = np.flatnonzero((times[:, 1] >= start) & (times[:, 0] <= stop))
-    xs, ink = frame.axis.xs(times[indices]), frame.theme.event
-    if len(indices) * 3 > frame.axis.right - LEFT:
-        frame.ribbon(xs[:, 0], xs[:, 0] + 0.2, HEAD - 4, HEAD, colour(ink))
+    room = (frame.axis.right - LEFT) / max(len(indices), 1)
+    if room < 3:
+        frame.ribbon(coverage, Clock(1), HEAD - 4, HEAD, ink)
         return
-    lasting = xs[:, 1] - xs[:, 0] > 1
-    frame.fill_spans(xs[lasting, 0], xs[lasting, 1], HEAD - 2, HEAD, colour(ink, 130))
-    lefts = xs[xs[:, 0] >= LEFT, 0]
-    frame.pen(ink)
-    frame.lines(lefts, HEAD - 5, lefts, HEAD)
-    if len(lefts) * _EVENT_ROOM_PX <= frame.axis.right - LEFT:
-        frame.pen(colour(ink, 120), 0, Qt.PenStyle.DashLine)
-        for top, bottom in plots:
-            frame.lines(lefts, top, lefts, bottom)
+    xs = frame.axis.xs(times[indices])
+    spans = xs.tolist()
+    frame.fill_spans((span for span in spans if span[1] - span[0] > 1), HEAD - 2, HEAD, ink, 130)
+    frame.uprights((left for left, _ in spans), HEAD - 5, HEAD, ink)
+    if room >= _EVENT_ROOM_PX and plots and len(lefts := xs[xs[:, 0] >= LEFT, 0]):
+        frame.pen(ink, 120, style=Qt.PenStyle.DashLine)
+        tops, bottoms = np.repeat(plots, len(lefts), axis=0).T
+        every = np.tile(lefts, len(plots))
+        frame.lines(every, tops, every, bottoms)
     free = 0.0
-    for index, x in zip(indices.tolist(), xs[:, 0].clip(LEFT).tolist(), strict=True):
-        if x >= free and (label := recording.events[index].label):
-            room = min(170, frame.axis.width - x)
-            free = frame.text(x - 1, 7, " ".join(label.split()), ink, room=room) + 7
-
-
-def trial_ink(trial: Trial, theme: Theme) -> str:
-    return (
-        theme.rejected
-        if trial.excluded is not None
-        else theme.accepted
-        if trial.reviewed
-        else theme.detection
-    )
+    for index, (x, _) in zip(indices.tolist(), spans, strict=True):
+        if (x := max(x, LEFT)) >= free and (label := recording.events[index].label):
+            free = frame.text(x - 1, 7, label, ink, room=min(170, frame.axis.width - x)) + 7
 
 
 def draw_trials(frame: Frame, trials: Sequence[Trial], bottom: float) -> None:
@@ -104,10 +93,7 @@ def draw_trials(frame: Frame, trials: Sequence[Trial], bottom: float) -> None:
     ]
     if not trials or len(seen) * _EVENT_ROOM_PX > frame.axis.right - LEFT:
         return
-    xs = frame.axis.xs(
-        np.array([(t.start, t.stop, t.time) for t in seen if t.excluded is None]).reshape(-1, 3)
-    )
-    lefts, rights = np.r_[LEFT, xs[:, 1]], np.r_[xs[:, 0], frame.axis.right]
-    between = rights - lefts > 1
-    frame.fill_spans(lefts[between], rights[between], HEAD, bottom, colour(frame.theme.rejected, 44))
-    frame.fill_spans(xs[:, 2] - 0.5, xs[:, 2] + 0.5, HEAD, bottom, colour(frame.theme.event))
+    x, included = frame.axis.x, [trial for trial in seen if trial.excluded is None]
+    veiled = between(frame, [(x(trial.start), x(trial.stop)) for trial in included])
+    frame.fill_spans(veiled, HEAD, bottom, frame.theme.rejected, 44)
+    frame.uprights((x(trial.time) for trial in included), HEAD, bottom, frame.theme.event)

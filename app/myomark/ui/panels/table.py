@@ -19,8 +19,8 @@ from myomark.ui.panels.table_model import COLUMNS, POSITION, BurstModel
 from myomark.ui.session import Update
 from myomark.ui.widgets import keyboard_only, named, plain_label
 
-_REFRESH_MS = 40
-"""The plot shows an edit first. While a slider moves, the table keeps this pace."""
+_PAUSE_MS, _LATEST_MS = 70, 500
+"""The plot comes first: the table catches up at the first pause, or at the latest after the second time."""
 _SCOPES = {"all": "All channels", "channel": "This channel", "trial": "This trial"}
 
 
@@ -45,8 +45,10 @@ class BurstTable(QWidget):
         layout.addWidget(self.view)
         self._following = False
         self._outdated = True
-        self._soon = QTimer(self, singleShot=True, interval=_REFRESH_MS)
-        self._soon.timeout.connect(self._catch_up)
+        self._soon = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._latest = QTimer(self, singleShot=True, interval=_LATEST_MS)
+        for timer in (self._soon, self._latest):
+            timer.timeout.connect(self._catch_up)
         self.scope.activated.connect(self._refresh)
         self.model.outdated.connect(self._refresh)
         self.view.selectionModel().currentRowChanged.connect(self._choose)
@@ -54,6 +56,10 @@ class BurstTable(QWidget):
         self._session.changed.connect(self._follow)
         self._session.selection_changed.connect(self._catch_up_soon)
         self._catch_up()
+
+    @property
+    def settled(self) -> bool:
+        return not self._soon.isActive()
 
     def _make_view(self) -> QTableView:
         view, trigger = named(QTableView(), "Bursts"), QAbstractItemView.EditTrigger
@@ -91,10 +97,13 @@ class BurstTable(QWidget):
         self._catch_up()
 
     def _catch_up_soon(self) -> None:
-        if not self._soon.isActive():
-            self._soon.start()
+        self._soon.start()
+        if not self._latest.isActive():
+            self._latest.start()
 
     def _catch_up(self) -> None:
+        self._soon.stop()
+        self._latest.stop()
         if self.view.state() == QAbstractItemView.State.EditingState:
             return  # What is being typed must not be lost.
         self._following = True

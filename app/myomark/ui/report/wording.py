@@ -126,12 +126,9 @@ def _values(method: Method, values: Mapping[str, Value]) -> str:
 def _value(parameter: Parameter, value: Value) -> str:
     if parameter.group == "learnt":
         return "weights learnt from reviewed data"
-    title = (
-        parameter.title
-        if parameter.title[1:2].isupper()
-        else parameter.title[0].lower() + parameter.title[1:]
-    )
-    return f"{title} {f'{value:.6g}' if isinstance(value, float) else value_text(value)} {parameter.unit}".strip()
+    first, rest = parameter.title[0], parameter.title[1:]
+    text = f"{value:.6g}" if isinstance(value, float) else value_text(value)
+    return f"{first if rest[:1].isupper() else first.lower()}{rest} {text} {parameter.unit}".strip()
 
 
 def _review(result: Result, detected: bool) -> str:
@@ -154,7 +151,7 @@ def _trials(work: Work, rule: TrialRule) -> str:
         text = f"Trials ran from {rule.before_s:g} s before to {rule.after_s:g} s after {event}."
     if rule.first_only:
         start, stop = rule.search_s
-        text += f" Only the first {rule.edge} from {start:g} to {stop:g} s after the event was proposed."
+        text += f" The first {rule.edge} {start:g} to {stop:g} s after the event was proposed."
     return f"{text} Latency is the time from the event to a muscle's first {rule.edge}."
 
 

@@ -1,0 +1,39 @@
+import multiprocessing
+import os
+
+from myomark.batch.jobs import FileJob, run_job
+from myomark.batch.recipe import Recipe
+from myomark.batch.workers import on_workers
+from myomark.model.recording import ImportChoices
+from tests.batch import troubles
+from tests.export.making import write_recording
+
+
+def jobs_in(folder, *names):
+    return [FileJob(write_recording(folder / f"{name}.edf"), Recipe(), ImportChoices()) for name in names]
+
+
+def test_a_worker_that_dies_costs_only_its_own_file(tmp_path):
+    bad, *good = jobs = jobs_in(tmp_path, "bad", "a", "b")
+    outcomes = {
+        job.path: outcome for job, outcome in filter(None, on_workers(jobs, 1, troubles.crash_on_bad))
+    }
+    assert outcomes.pop(bad.path).error.startswith(f"{bad.path}: stopped the process")
+    assert outcomes == {job.path: run_job(job) for job in good}
+    assert not multiprocessing.active_children()
+
+
+def test_closing_stops_a_job_that_has_begun(tmp_path):
+    outcomes = on_workers(jobs_in(tmp_path, "a", "b"), 1, troubles.tell_and_wait)
+    while not (tmp_path / "a.pids").exists():
+        assert next(outcomes) is None
+    outcomes.close()
+    assert not multiprocessing.active_children()
+    assert not (tmp_path / "b.pids").exists()
+
+
+def test_a_worker_has_one_blas_thread_and_we_keep_ours(tmp_path, monkeypatch):
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
+    ((_, outcome),) = filter(None, on_workers(jobs_in(tmp_path, "a"), 1, troubles.thread_limit))
+    assert outcome.warnings == ("1",)
+    assert "OPENBLAS_NUM_THREADS" not in os.environ

@@ -1,0 +1,188 @@
+"""Myomark's half of window_speed.py. It starts as the command does, and is driven by real events."""
+
+import json
+import resource
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from myomark.ui.early import import_filters_meanwhile
+
+import_filters_meanwhile()
+
+import numpy as np  # noqa: E402
+from PySide6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer  # noqa: E402
+from PySide6.QtGui import QWheelEvent  # noqa: E402
+from PySide6.QtTest import QTest  # noqa: E402
+
+from myomark.ui import application  # noqa: E402
+
+LAUNCHED, PATH, KIND = float(sys.argv[1]), Path(sys.argv[2]), sys.argv[3]
+Key, Modifier = Qt.Key, Qt.KeyboardModifier
+app, window = application.start("bench")
+beats = []
+heart = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
+heart.timeout.connect(lambda: beats.append(time.perf_counter()))
+
+
+def say(name, value):
+    print(json.dumps([name, value]), flush=True)
+
+
+def spread(seconds):
+    return "{:.1f} ms median, {:.1f} ms at 95 %".format(*np.percentile(1000 * np.array(seconds), (50, 95)))
+
+
+def wait(condition):
+    while not condition():
+        app.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+
+
+def rest(seconds):
+    until = time.perf_counter() + seconds
+    wait(lambda: time.perf_counter() > until)
+
+
+def say_stall(name):
+    say(f"longest stall, {name}", f"{1000 * np.diff(beats).max():.0f} ms")
+    beats.clear()
+
+
+def timed(act, done=lambda: True):
+    """From the event until the picture that answers it has been painted."""
+    frames, start = len(painted), time.perf_counter()
+    act()
+    wait(done)
+    frames = max(frames, len(painted)) if done.__name__ != "<lambda>" else frames
+    app.processEvents()
+    wait(lambda: len(painted) > frames or time.perf_counter() > start + 2 or not space.canvas._stale)
+    took = time.perf_counter() - start
+    rest(max(1 / 60 - took, 0))
+    return took
+
+
+def wheel(notches, modifier=Modifier.NoModifier):
+    at = QPointF(space.canvas.width() / 2, 100)
+    event = QWheelEvent(
+        at,
+        at,
+        QPoint(),
+        QPoint(0, round(120 * notches)),
+        Qt.MouseButton.NoButton,
+        modifier,
+        Qt.ScrollPhase.NoScrollPhase,
+        False,
+    )
+    app.sendEvent(space.canvas, event)
+
+
+def press(key, modifier=Modifier.NoModifier):
+    return lambda: QTest.keyClick(space.canvas, key, modifier)
+
+
+def slider_moves():
+    slider, took = space.detector.rows["sensitivity"].slider, []
+    for turn in range(20):
+        before = space.session.board.proposals.get("EMG 1")
+
+        def overlay_is_new(before=before):
+            return space.session.board.proposals.get("EMG 1") is not before
+
+        def view_is_new():
+            return overlay_is_new() and space.desk.live.view_complete
+
+        start = time.perf_counter()
+        focus = timed(
+            lambda turn=turn: QTest.keyClick(
+                slider,
+                Key.Key_Right
+                if turn < 10
+                else Key.Key_Left
+                if turn < 11
+                else Key.Key_PageDown
+                if turn == 11
+                else Key.Key_Left,
+            ),
+            overlay_is_new,
+        )
+        wait(view_is_new)
+        took.append((focus, time.perf_counter() - start))
+        rest(0.3)
+    say("slider to new overlay, channel in focus", spread([each[0] for each in took]))
+    say("slider to new overlay, every lane in view", spread([each[1] for each in took]))
+
+
+def pans_and_zooms(when):
+    limits = space.viewport.limits
+    for width in (10, 60, 600, 0.95 * limits[1]):
+        space.viewport.show(0, width)
+        if when == "settled":
+            wait(lambda: space.settled)
+        step = -1 if width < 1000 else -0.005
+        say(
+            f"pan, {width:.0f} s view, {when}",
+            spread([timed(lambda s=step: wheel(s * 0.4, Modifier.ShiftModifier)) for _ in range(80)]),
+        )
+    space.viewport.show(*limits)
+    say(
+        f"zoom, whole file to 0.1 s and back, {when}",
+        spread([timed(lambda n=n: wheel(n)) for n in [1] * 40 + [-1] * 39]),
+    )
+
+
+def edits():
+    space.viewport.show(100, 110)
+    wait(lambda: space.settled)
+    QTest.keyClick(space.canvas, Key.Key_Space)
+    say("edit: nudge an onset", spread([timed(press(Key.Key_Period)) for _ in range(60)]))
+    say("edit: accept and go on", spread([timed(press(Key.Key_Return)) for _ in range(60)]))
+    say("undo", spread([timed(press(Key.Key_Z, Modifier.ControlModifier)) for _ in range(100)]))
+    from myomark.review.document import Trial, TrialRule
+
+    trials = tuple(
+        Trial(number + 1, 4.0 * number, 4.0 * number - 0.5, 4.0 * number + 2) for number in range(900)
+    )
+    space.session.edit("Cut into trials", trial_rule=replace(TrialRule(), after_s=2), trials=trials)
+    rest(0.5)
+    say("next trial, of 900", spread([timed(press(Key.Key_PageDown)) for _ in range(80)]))
+    say("edit within trials: accept and go on", spread([timed(press(Key.Key_Return)) for _ in range(60)]))
+
+
+window.setGeometry(0, 0, 1400, 900)
+window.show()
+window.opener.open_paths([PATH])
+heart.start()
+wait(lambda: window.workspace and window.workspace.canvas.traces_complete)
+space, painted = window.workspace, []
+space.canvas.drawn.connect(lambda: painted.append(None))
+window.activateWindow()
+say("launch to traces", f"{time.time() - LAUNCHED:.2f} s")
+say_stall("launch")
+wait(lambda: space.session.board.proposals)
+say("launch to the first bursts", f"{time.time() - LAUNCHED:.2f} s")
+wait(lambda: space.desk.live.view_complete)
+say("launch to the bursts of every lane in view", f"{time.time() - LAUNCHED:.2f} s")
+wait(lambda: space.settled)
+say("launch to maps and overview", f"{time.time() - LAUNCHED:.2f} s")
+if KIND == "long":
+    pans_and_zooms("while detecting")
+if KIND != "cold":
+    wait(lambda: space.session.detection_complete)
+    say(
+        "launch to all bursts",
+        f"{time.time() - LAUNCHED:.1f} s, {sum(map(len, space.session.board.proposals.values()))} bursts",
+    )
+say_stall("until here")
+if KIND == "long":
+    pans_and_zooms("settled")
+    edits()
+    say_stall("panning and editing")
+if KIND != "cold":
+    space.viewport.show(20, 30)
+    wait(lambda: space.settled)
+    slider_moves()
+    say_stall("tuning")
+say("peak memory", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+window.close()
+sys.exit(application.finish(0))

@@ -1,0 +1,174 @@
+from contextlib import suppress
+from dataclasses import replace
+
+import edfio
+import mne
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from myomark.export.catalogue import FORMATS
+from myomark.export.importing import import_events, import_marks
+from myomark.model.errors import ReadError
+from myomark.model.recording import Channel, Event
+from myomark.review.channels import with_bipolar
+from tests.export.making import awkward_work, edges, emg, export, mark, store, with_delay, with_marks, work_of
+
+WITH_LABELS = ["csv", "xlsx", "bids", "audacity", "edf", "bdf"]
+
+
+@pytest.fixture
+def work(tmp_path):
+    return work_of(
+        tmp_path, [Channel.of(name, emg(1000), 1000, "uV", "emg") for name in ("Soleus", "Tibialis")]
+    )
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content, encoding="utf-8"):
+        (tmp_path / "marks.txt").write_bytes(
+            content.encode(encoding) if isinstance(content, str) else content
+        )
+        return tmp_path / "marks.txt"
+
+    return write
+
+
+@pytest.mark.parametrize("format", [*WITH_LABELS, "mne", "myonset"])
+@pytest.mark.parametrize(("rate", "delay_s"), [(34000 / 27, 0.312), (1925.926, 0), (44100, 4.0)])
+def test_every_format_comes_back_exact_to_the_sample(tmp_path, format, rate, delay_s):
+    work, path = awkward_work(tmp_path, rate, delay_s), tmp_path / f"out{FORMATS[format].suffix}"
+    export(work, format, path)
+    marks = list(import_marks(path, work).annotations)
+    assert edges(marks) == edges(work.document.annotations)
+    assert {m.source for m in marks} == {"imported"}
+    assert len({m.id for m in marks} - {""}) == len(marks)
+    if format in WITH_LABELS:
+        assert sorted(m.label for m in marks) == sorted(m.label for m in work.document.annotations)
+
+
+@pytest.mark.parametrize("options", [{}, {"decimal_comma": True}])
+def test_our_table_keeps_notes_and_needs_no_delay_set(tmp_path, options):
+    work = awkward_work(tmp_path, delay_s=0.312)
+    export(work, "csv", tmp_path / "t.csv", **options)
+    marks = import_marks(tmp_path / "t.csv", awkward_work(tmp_path)).annotations
+    assert {(m.start, m.note) for m in marks} == {(m.start, m.note) for m in work.document.annotations}
+
+
+def test_stored_work_is_imported_without_what_was_rejected(work):
+    setups = with_bipolar(work.source, work.document.channels, "Soleus", "Tibialis")
+    work = work.with_document(replace(work.document, channels=setups))
+    kept = [mark("Soleus - Tibialis", 5, 50, "a", "b"), mark(None, 70, 90)]
+    rejected = type(kept[0])("Soleus", 100, 200, "rejected", id="x")
+    path = store(with_delay(with_marks(work, *kept, rejected), "Soleus - Tibialis", 0.3))
+    assert edges(import_marks(path, work).annotations) == edges(kept)
+
+
+@pytest.mark.parametrize(
+    ("content", "encoding"),
+    [
+        ("onset,duration,trial_type,channel\n1.5,0.25,Größe,Soleus\n", "utf-8-sig"),
+        ("onset\tduration\ttrial_type\tchannel\r\n1.5\t0.25\tGröße\tSoleus\r\n", "utf-16"),
+        ("sep=;\nMarks\n\n;;;\nStart (s); End (s); Label; Muscle;\n1,5; 1,75; Größe; SOLEUS;\n", "cp1252"),
+        ('"Onset [ms]","Offset [ms]","label","channel"\r"1500","1,750.0","Größe","Soleus"', "utf-8"),
+        ("1,500000\t1,750000\tGröße@@Soleus\n\\\t20.0\t500.0\n", "utf-8"),
+    ],
+)
+def test_a_table_reads_the_same_however_it_was_saved(work, file, content, encoding):
+    (found,) = import_marks(file(content, encoding), work).annotations
+    assert (found.channel, found.start, found.stop, found.label) == ("Soleus", 1500, 1750, "Größe")
+
+
+def test_what_mne_itself_writes_is_read(work, tmp_path):
+    mne.Annotations([1, 2], [0.5, 0.25], ["a", "b"], ch_names=[("Soleus", "Tibialis"), ()]).save(
+        tmp_path / "a.txt"
+    )
+    found = edges(import_marks(tmp_path / "a.txt", work).annotations)
+    assert found == [(1000, 1500, "Soleus"), (1000, 1500, "Tibialis"), (2000, 2250, "")]
+
+
+def test_myonsets_numbered_codes_are_read(work, file):
+    path = file(
+        "sample,time,code,chan\n500,0.5,4.0,-1.0\n900,0.9,4.0,1.0\n950,0.95,4.0,0.0\n1000,1.0,5.0,1.0\n1100,1.1,5.0,0.0\n"
+    )
+    assert edges(import_marks(path, work).annotations) == [(900, 1000, "Tibialis"), (950, 1100, "Soleus")]
+    assert import_events(path, work)[0] == Event(0.5, 0, "4")
+
+
+def test_an_edf_of_annotations_alone_is_read(work, tmp_path):
+    edfio.Edf([], annotations=[edfio.EdfAnnotation(1, 0.5, "on@@Soleus")]).write(tmp_path / "a.edf")
+    assert edges(import_marks(tmp_path / "a.edf", work).annotations) == [(1000, 1500, "Soleus")]
+
+
+def test_a_studys_table_gives_this_recordings_rows(work, file, tmp_path):
+    head = "recording,channel,onset_s,offset_s\nother/source.dat,Soleus,1,2\n"
+    found = import_marks(file(f"{head}{tmp_path.name}/source.dat,Soleus,3,4\n"), work)
+    assert edges(found.annotations) == [(3000, 4000, "Soleus")]
+    with pytest.raises(ReadError, match="2 recordings"):
+        import_marks(file(f"{head}third/source.dat,Soleus,3,4\n"), work)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1.5\n2\n",
+        "2\r\n1,5",
+        "Time (s)\n1,5\n2\n",
+        "# cues\n1.5\n\n2.0\n",
+        "onset\tduration\n1.5\tn/a\n2\t0\n",
+    ],
+)
+def test_a_list_of_times_gives_events_named_after_the_file(work, file, content):
+    assert import_events(file(content), work) == (Event(1.5, 0, "marks"), Event(2, 0, "marks"))
+
+
+def test_events_keep_their_labels_and_lengths(work, file):
+    path = file('1.5\t1.5\t"go\n2\t2.25\tstop"\n')
+    assert import_events(path, work) == (Event(1.5, 0, '"go'), Event(2, 0.25, 'stop"'))
+    assert import_events(file("1.5,go\n2,stop\n"), work) == (Event(1.5, 0, "go"), Event(2, 0, "stop"))
+
+
+def test_marks_outside_the_recording_are_counted(work, file):
+    layer = import_marks(file("6.5\t8\n9\t10\n"), work)
+    assert (layer.name, edges(layer.annotations)) == (
+        "marks.txt (1 outside the recording left out)",
+        [(6500, 7000, "")],
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "it is empty"),
+        ("Dear colleague,\nthanks.\n", "none of its columns"),
+        ("a,b\n1,2\n", "none of its columns"),
+        ("onset,offset\n1,2\nsoon,3\n", "line 3 has 'soon'"),
+        ("onset,offset\n2,1\n", "line 2 ends at 1 s"),
+        ("onset,offset\n1,5,2,5\n", "line 2 has more cells"),
+        ("onset,offset\n1500,1750\n", "must be seconds"),
+        ("onset,offset,channel\n1,2,EXG1 - EXG2\n", "Add that bipolar channel"),
+        ("1.5\n2.5\n", "imported as events"),
+        ("sample,time,code,chan\n5,0.005,offset,0\n", "no onset before it"),
+        ('{"format": "other"}', "not a rater's stored work"),
+        (bytes(range(256)), "not in a format"),
+    ],
+)
+def test_a_bad_file_is_named_with_the_cause(work, file, content, cause):
+    with pytest.raises(ReadError, match=rf"marks\.txt: .*{cause}"):
+        import_marks(file(content), work)
+
+
+@settings(max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    st.lists(
+        st.sampled_from(
+            [*'\n\n,;\t "#@', "onset", "time", "code", "chan", "end", "1", "2.5", "-", "e99", "Soleus"]
+        )
+    )
+)
+def test_any_text_gives_valid_marks_or_a_read_error(work, file, words):
+    with suppress(ReadError):
+        assert all(
+            0 <= m.start < m.stop <= 7000 for m in import_marks(file("".join(words)), work).annotations
+        )

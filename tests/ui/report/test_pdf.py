@@ -1,0 +1,110 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from myomark.detectors import registry
+from myomark.model.recording import Channel, Event
+from myomark.review import edits
+from myomark.review.detecting import detect_work
+from myomark.review.document import Settings, TrialRule, View
+from myomark.ui.report.paper import Paper
+from myomark.ui.report.pdf import REPORT
+from tests.export.making import awkward_work, emg, export, mark, with_marks, work_of
+
+
+@pytest.fixture
+def report(qapp, tmp_path, monkeypatch):
+    """Writes a report and returns its text, having checked that all of it lies on the paper."""
+    drawn, text = [], Paper.text
+
+    def watched(paper, box, words, *style):
+        assert 0 < box.top() < box.bottom() < paper.bottom + 30
+        drawn.append(words)
+        text(paper, box, words, *style)
+
+    def write(work, detections=None, **options):
+        drawn.clear()
+        export(work, REPORT, tmp_path / "r.pdf", detections, **options)
+        return " ".join(filter(None, drawn))
+
+    monkeypatch.setattr(Paper, "text", watched)
+    return write
+
+
+def with_fields(work, **fields):
+    return work.with_document(replace(work.document, **fields))
+
+
+@pytest.fixture
+def work(tmp_path):
+    """B leads A by 50 ms in two trials. The third, where A leads by far, is excluded."""
+    channels = [Channel.of(name, emg(1000), 1000, "uV", "emg") for name in "AB"]
+    work = work_of(tmp_path, channels, [Event(time, 0, "Cue") for time in (0.8, 2.8, 4.8)])
+    work = work.with_trials(TrialRule(labels=("Cue",)))
+    marks = [mark(key, at + lag, at + 400) for at in (1000, 3000) for key, lag in (("A", 50), ("B", 0))]
+    first, second, third = work.document.trials
+    trials = (replace(first, reviewed=True), second, replace(third, excluded="<b>Cough</b>"))
+    return with_fields(with_marks(work, *marks, mark("A", 4810, 5600)), trials=trials)
+
+
+def test_one_page_sums_up_without_the_excluded_trial(report, work, tmp_path):
+    text = report(work)
+    assert (tmp_path / "r.pdf").read_bytes().count(b"/Type /Page\n") == 1
+    for expected in (
+        "research tool and not a medical device",
+        "3: 1 reviewed, 1 excluded and 1 unreviewed",
+        "By rater: 5 drawn.",
+        "1.  B 2.  A",
+        "A 2 250 350",
+        "B 2 200 400",
+        "A + B 88 %",
+        "Trial 3 is excluded: <b>Cough</b>",
+        "from 0.5 s before to 1.5 s after each “Cue” event",
+    ):
+        assert expected in text
+
+
+def test_each_trial_follows_on_request(report, work):
+    text = report(work, each_trial=True)
+    assert "Trial 2: Cue at 2.800 s" in text
+    assert "1. B (200 ms), 2. A (250 ms)" in text
+    assert "Trial 3: Cue" not in text
+
+
+@pytest.mark.parametrize("detector", ["auto", "ebpp", "tkeo"])
+def test_the_methods_are_those_that_made_the_marks(report, work, detector):
+    work = with_fields(with_marks(work), settings=Settings(detector, {detector: {"min_burst_ms": 77.0}}))
+    accepted = edits.accept(detect_work(work).proposals["A"]).added
+    text = report(with_fields(with_marks(work, *accepted), settings=Settings("sgmm")))
+    assert "shortest burst 77 ms" in text
+    assert registry.get(detector).reference in text
+    assert registry.get("sgmm").reference not in text
+
+
+def test_unreviewed_detections_are_owned_up_to_unless_the_rater_is_blind(report, work):
+    assert "includes 4 detections that nobody has reviewed" in report(with_marks(work))
+    partly = with_marks(work, mark("A", 1000, 1500))
+    assert "leaves out 3 detections" in report(partly)
+    assert "detection" not in report(with_fields(partly, view=View(blind=True)))
+
+
+def test_the_patient_is_named_only_on_request(report, tmp_path):
+    assert "P-4711" not in report(awkward_work(tmp_path, delay_s=0.3))
+    assert "P-4711" in report(awkward_work(tmp_path), patient=True)
+
+
+def test_many_channels_flat_ones_and_gaps_run_over_pages_with_their_warnings(report, tmp_path):
+    signals = [np.zeros(7000), np.full(7000, np.nan), *(emg(1000, seed) for seed in range(38))]
+    work = work_of(tmp_path, [Channel.of(f"M{n}", x, 1000, "uV", "emg") for n, x in enumerate(signals)])
+    setups = tuple(replace(setup, kind="emg", shown=True) for setup in work.document.channels)
+    text = report(with_fields(work, channels=setups))
+    assert "M0: The signal is flat" in text
+    assert "M39 3 " in text
+    assert "page 3" in text
+
+
+def test_a_recording_with_no_emg_says_so(report, tmp_path):
+    text = report(work_of(tmp_path, [Channel.of("Force", np.arange(500), 100, "N", "context")]))
+    assert "no EMG channel" in text
+    assert "No bursts were marked" in text
