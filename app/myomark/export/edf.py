@@ -162,7 +162,7 @@ def _digital(x: Samples, survey: _Survey, width: int) -> NDArray[np.uint8]:
     scale = survey.scale
     steps = np.rint((np.where(np.isfinite(x), x, survey.fill) - float(scale.low)) / scale.step)
     digital = np.clip(steps + scale.digital_low, scale.digital_low, scale.digital_high).astype("<i4")
-    return digital.view(np.uint8).reshape(-1, 4)[:, :width]
+    return np.frombuffer(digital, np.uint8).reshape(-1, 4)[:, :width]
 
 
 def _stretches(

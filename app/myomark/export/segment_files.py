@@ -79,9 +79,8 @@ def write_segments_edf(result: Result, output: Output) -> None:
         earlier = round((anchor.start_s - min(piece.start_s for piece in pieces)) * anchor.channel.rate)
         start_s = anchor.channel.clock.time(anchor.first - earlier * (anchor.first == 0))
         channels = {piece: _as_channel(piece, start_s) for piece in pieces}
-        mark = Annotation(
-            onset - start_s, offset - onset, description(work, segment.mark), own and channels[own]
-        )
+        text = description(work, segment.mark)
+        mark = Annotation(onset - start_s, offset - onset, text, channels[own] if own else None)
         bands = {p.channel.name: _band(dict(filters_of(work, p.channel.key))) for p in pieces if p.filtered}
         write_edf(target, list(channels.values()), [mark], output, 2, patient, bands)
 
@@ -149,7 +148,8 @@ def write_segments_npz(result: Result, output: Output) -> None:
                 store(name := f"samples_{len(rows) + 1}", piece.x)
                 rows.append(segment.index_row(piece, name))
         columns = _index_columns(rows)
-        store("index", np.rec.fromarrays(list(columns.values()), names=list(columns)))
+        fields = [(name, column.dtype) for name, column in columns.items()]
+        store("index", np.rec.fromarrays(list(columns.values()), dtype=fields))
     _write_index(index_beside(output.target), rows, output)
 
 

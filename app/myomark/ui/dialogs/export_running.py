@@ -107,8 +107,8 @@ class RunningDialog(QDialog):
         layout.addWidget(self.form, 1)
         for widget in (self.bar, self.status, self.log, buttons):
             layout.addWidget(widget)
-        for widget in (self.bar, self.status, self.log, self.show_button):
-            widget.hide()
+        for hidden in (self.bar, self.status, self.log, self.show_button):
+            hidden.hide()
         self.start_button.setDefault(True)  # Only now is it in the dialog.
         self.start_button.clicked.connect(self._start)
         self.close_button.clicked.connect(lambda: self.task.cancel() if self.task.running else self.reject())

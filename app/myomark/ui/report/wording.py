@@ -54,7 +54,7 @@ def trials_text(work: Work) -> str:
 
 def review_text(work: Work, waiting: int) -> str:
     """``waiting`` counts the detections that are undecided, whether or not the report shows them."""
-    sources = Counter(mark.source for mark in work.document.annotations if work.has(mark.channel))
+    sources = Counter[str](mark.source for mark in work.document.annotations if work.has(mark.channel))
     if not sources:
         return "None of the bursts has been reviewed."
     kinds = ("accepted", "corrected", "drawn", "imported", "rejected")
