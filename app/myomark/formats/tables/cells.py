@@ -68,7 +68,7 @@ def _all_numbers(piece: bytes, notation: Notation) -> Cells | None:
     for index, column in enumerate(grid):
         if column.has_nulls():
             kinds[index::width][column.is_null().to_numpy()] = EMPTY
-    return Cells(pl.Series([], dtype=str), values, kinds, np.arange(0, len(values) + 1, width))
+    return Cells(pl.Series([], dtype=pl.String), values, kinds, np.arange(0, len(values) + 1, width))
 
 
 def _cell_by_cell(piece: bytes, notation: Notation) -> Cells:

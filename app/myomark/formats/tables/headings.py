@@ -18,8 +18,9 @@ from myomark.model.recording import Event
 
 NUMBER = r"(?<![\w.])(?<!\d,)(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _SAMPLING = (
-    r"sampl\w*[ _.-]?(?:rate|freq\w*)|sampled (?:at|with)|(?<![a-z])(?:fs|s_?rate|sfreq)(?![a-z])|abtast(?:rate|frequenz)"
-    r"|amostragem|muestreo|chantillonnage|campionamento|дискретизации|采样率|サンプリング周波数"
+    r"sampl\w*[ _.-]?(?:rate|freq\w*)|sampled (?:at|with)|(?<![a-z])(?:fs|s_?rate|sfreq)(?![a-z])"
+    r"|abtast(?:rate|frequenz)|amostragem|muestreo|chantillonnage|campionamento"
+    r"|дискретизации|采样率|サンプリング周波数"
 )
 _HERTZ = r"[\s,;\"]*(k?)(?:hz|hertz|s/s|sps)"
 _RATES = (
