@@ -9,7 +9,7 @@ from myomark.ui.preferences import Preferences
 from myomark.ui.window import MainWindow
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-PATIENCE_MS = 15_000
+PATIENCE_MS = 120_000
 """The first detection on a new machine includes compiling."""
 
 

@@ -1,0 +1,176 @@
+"""Random edits, undo, redo, retuning, saving and loading, against a plain list of what must be there."""
+
+import shutil
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
+
+from myomark.model.recording import ImportChoices
+from myomark.review import edits
+from myomark.review.opening import open_to_edit
+from myomark.review.store import Place, find_work
+from myomark.ui.session import Session
+from tests.review.examples import plain_work, row
+
+N = 10_000
+samples = st.integers(0, N // 100).map(lambda hundreds: 100 * hundreds) | st.integers(0, N)
+picks = st.integers(0, 1000)
+texts = st.text(max_size=6)
+borders = st.lists(samples, unique=True, min_size=2, max_size=12).map(sorted)
+has_marks = precondition(lambda self: self.marks)
+
+
+def facts(mark):
+    return mark.channel or "", mark.start, mark.stop, mark.source == "rejected", mark.label, mark.note
+
+
+class Rater(RuleBasedStateMachine):
+    def __init__(self):
+        super().__init__()
+        self.folder = Path(tempfile.mkdtemp())
+        self.source = plain_work(self.folder).source
+        self.place = Place(self.source.path, "ann")
+        self.session = Session(self.opened())
+        self.expected, self.past, self.future = [], [], []
+
+    def opened(self):
+        return open_to_edit(self.place, lambda _: self.source, ImportChoices())
+
+    def teardown(self):
+        self.session.close()
+        shutil.rmtree(self.folder)
+
+    @property
+    def marks(self):
+        return [mark for line in self.session.board.lines.values() for mark in line.marks]
+
+    def pick(self, number):
+        return self.marks[number % len(self.marks)]
+
+    def edit(self, change, gone=(), new=()):
+        """``gone`` and ``new`` say, without the product's help, what the change is to do."""
+        before = (list(self.expected), set(self.session.document.annotations))
+        if self.session.edit("Edit", change):
+            self.past.append(before)
+            self.future.clear()
+        for mark in gone:
+            if not mark.is_detection:
+                self.expected.remove(facts(mark))
+        self.expected += new
+
+    @rule(channel=st.sampled_from(["A", "B", None]), start=samples, stop=samples)
+    def draw(self, channel, start, stop):
+        new = [(channel or "", min(start, stop), max(start, stop), False, "", "")] if start != stop else []
+        self.edit(edits.draw(channel, start, stop), new=new)
+
+    @has_marks
+    @rule(number=picks, sample=samples)
+    def move_onset(self, number, sample):
+        mark = self.pick(number)
+        if sample < mark.stop and sample != mark.start:
+            new = (facts(mark)[0], sample, *facts(mark)[2:])
+            self.edit(edits.reshape(mark, *edits.with_edge(mark, "onset", sample, N)), [mark], [new])
+
+    @has_marks
+    @rule(number=picks)
+    def discard(self, number):
+        mark = self.pick(number)
+        stays = mark.proposal and mark.source != "rejected"
+        self.edit(edits.discard(mark), [mark], [(*facts(mark)[:3], True, *facts(mark)[4:])] if stays else [])
+
+    @has_marks
+    @rule(number=picks, label=texts, note=texts)
+    def describe(self, number, label, note):
+        mark = self.pick(number)
+        if (label, note) != (mark.label, mark.note):
+            self.edit(edits.describe(mark, label=label, note=note), [mark], [(*facts(mark)[:4], label, note)])
+
+    @has_marks
+    @rule(number=picks)
+    def split(self, number):
+        mark = self.pick(number)
+        (channel, start, stop, *rest), middle = facts(mark), (mark.start + mark.stop) // 2
+        if start < middle:
+            halves = [(channel, start, middle, *rest), (channel, middle, stop, *rest)]
+            self.edit(edits.split(mark, middle), [mark], halves)
+
+    @rule(channel=st.sampled_from("AB"))
+    def merge(self, channel):
+        bare = [mark for mark in self.marks if mark.channel == channel and not (mark.label or mark.note)]
+        if len(bare) > 1:
+            both = (channel, bare[0].start, max(bare[0].stop, bare[1].stop), False, "", "")
+            self.edit(edits.merge(*bare[:2]), bare[:2], [both])
+
+    @rule()
+    def accept_all(self):
+        waiting = [mark for mark in self.marks if mark.is_detection]
+        self.edit(edits.accept(waiting), new=[facts(mark) for mark in waiting])
+
+    @rule(a=borders, b=borders, sensitivity=st.integers(0, 10))
+    def retune(self, a, b, sensitivity):
+        before = self.session.document
+        self.session.configure(settings=before.settings.with_values({"sensitivity": float(sensitivity)}))
+        spans = {"A": zip(a[::2], a[1::2], strict=False), "B": zip(b[::2], b[1::2], strict=False)}
+        self.session.set_proposals(
+            {key: row(*each, channel=key) for key, each in spans.items()}, complete=True
+        )
+        assert self.session.document.annotations is before.annotations
+
+    def replay(self, act, source, target):
+        target.append((self.expected, set(self.session.document.annotations)))
+        self.expected, exactly = source.pop()
+        act()
+        assert set(self.session.document.annotations) == exactly
+
+    @precondition(lambda self: self.past)
+    @rule()
+    def undo(self):
+        self.replay(self.session.undo, self.past, self.future)
+
+    @precondition(lambda self: self.future)
+    @rule()
+    def redo(self):
+        self.replay(self.session.redo, self.future, self.past)
+
+    @rule()
+    def save(self):
+        self.session.save()
+        assert self.session.flush().path == self.place.beside
+        assert find_work(self.place).document == self.session.snapshot()
+
+    @rule()
+    def close_and_reopen(self):
+        before = self.session.document
+        self.session.close()
+        self.session = Session(self.opened())
+        assert replace(self.session.document, tally=before.tally, view=before.view) == before
+        self.past, self.future = [], []
+
+    @invariant()
+    def nothing_is_lost_or_moved(self):
+        annotations = self.session.document.annotations
+        assert sorted(map(facts, annotations)) == sorted(self.expected)
+        assert len({mark.id for mark in annotations}) == len(annotations)
+
+    @invariant()
+    def no_proposal_lies_on_a_decision(self):
+        for line in self.session.board.lines.values():
+            assert not any(line.annotations.touching(mark.start, mark.stop) for mark in line.pending)
+
+    @invariant()
+    def the_selection_is_on_the_board(self):
+        assert self.session.selection in (None, *self.marks)
+
+
+def test_nothing_is_lost_or_moved(qapp):
+    run_state_machine_as_test(Rater, settings=settings(max_examples=40, stateful_step_count=50))
