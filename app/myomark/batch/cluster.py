@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import threading
 from collections import deque
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -46,14 +46,16 @@ def _spread(client: Any, jobs: Sequence[FileJob], run: Run, suspects: list[FileJ
     import distributed
 
     waiting, running = deque(jobs), dict[Any, FileJob]()
+    news = threading.Event()  # distributed.wait would need ours to be the whole process's default client.
     while waiting or running:
         room = 2 * sum(client.nthreads().values()) + 1 if waiting else 0
         while waiting and len(running) < room:
             job = waiting.popleft()
             there = replace(job, path=job.path.absolute())
-            running[client.submit(_run_there, run, there, __version__, pure=False)] = job
-        with suppress(TimeoutError):
-            distributed.wait(list(running), HEARTBEAT_S, "FIRST_COMPLETED")
+            running[future := client.submit(_run_there, run, there, __version__, pure=False)] = job
+            future.add_done_callback(lambda _: news.set())
+        news.wait(HEARTBEAT_S)
+        news.clear()
         for future in [future for future in running if future.done()]:
             job = running.pop(future)
             if future.status != "error":

@@ -40,10 +40,17 @@ def _mark_if_needed(path: Path) -> None:
             shutil.copyfileobj(copy, file)
 
 
+class _Zipped(io.BytesIO):
+    """After a failed write, XlsxWriter leaves its archive to the garbage collector, which still writes."""
+
+    def close(self) -> None:
+        pass
+
+
 def write_xlsx(path: Path, rows: Rows) -> None:
     import xlsxwriter
 
-    zipped = io.BytesIO()  # After a failed write, XlsxWriter would leave the file open.
+    zipped = _Zipped()
     with tempfile.TemporaryDirectory(prefix="myomark-") as scratch:
         book = xlsxwriter.Workbook(zipped, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
         try:

@@ -39,6 +39,7 @@ def click(qtbot, button):
 
 
 def export(qtbot, dialog):
+    dialog.formats.setFocus()
     qtbot.keyClick(dialog.formats, Key.Key_Return)
     qtbot.waitUntil(lambda: not dialog.task.running, timeout=60_000)
     return dialog.status.text()
@@ -133,7 +134,7 @@ def test_a_typed_name_follows_the_format_and_options_are_heeded(qtbot, show, wor
     dialog.target.edit.selectAll()
     qtbot.keyClicks(dialog.target.edit, "mine")
     dialog.options.margin.selectAll()
-    qtbot.keyClicks(dialog.options.margin, "100\t")
+    qtbot.keyClicks(dialog.options.margin, "100")
     qtbot.keyClick(dialog.formats, Key.Key_Down)
     export(qtbot, dialog)
     assert read_table(tmp_path / "mine.npz.index.csv")[0]["first_sample"] == "890"

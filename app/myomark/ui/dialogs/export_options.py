@@ -102,5 +102,6 @@ class OptionsBox(QWidget):
 
     def options(self) -> Options:
         """What is hidden is off."""
+        self.margin.interpretText()  # A click on a button doesn't take the focus on every system.
         on = {name: switch.isChecked() and not switch.isHidden() for name, switch in self.switches.items()}
         return Options(margin_s=self.margin.value() / 1000, **on)
