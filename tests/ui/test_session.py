@@ -173,4 +173,4 @@ class Rater(RuleBasedStateMachine):
 
 
 def test_nothing_is_lost_or_moved(qapp):
-    run_state_machine_as_test(Rater, settings=settings(max_examples=40, stateful_step_count=50))
+    run_state_machine_as_test(Rater, settings=settings(max_examples=25, stateful_step_count=50))

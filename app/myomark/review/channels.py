@@ -14,8 +14,9 @@ _CONTEXT_SHOWN_WITHOUT_EMG = 8
 
 
 def default_setups(recording: Recording) -> tuple[ChannelSetup, ...]:
-    """EMG is shown. A file with none shows its first other signals, so that the window is never blank."""
+    """EMG comes first and is shown. A file with none shows other signals, so the window is never blank."""
     pairs = list(zip(recording.channels, classify(recording.channels), strict=True))
+    pairs.sort(key=lambda pair: pair[1] != "emg")
     shown = (
         [channel for channel, kind in pairs if kind == "emg"]
         or [channel for channel, kind in pairs if kind == "context"][:_CONTEXT_SHOWN_WITHOUT_EMG]

@@ -186,13 +186,9 @@ class Editor(QObject):
     @property
     def _pointer_channel(self) -> str | None:
         pointed, focus = self.desk.pointer.channel if self.desk.pointer else None, self._session.focus
-        return (
-            pointed
-            if pointed is not None and pointed in self._session.board.lines
-            else focus.key
-            if focus
-            else None
-        )
+        if pointed is not None and pointed in self._session.board.lines:
+            return pointed
+        return focus.key if focus else None
 
     def _mark_at(self, time: float) -> Mark | None:
         for key in (self._pointer_channel, None):

@@ -182,10 +182,9 @@ class Navigator(QObject):
         return self._session.work.span(mark)[self._session.work.timed_edge == "offset"]
 
     def _say_finished(self) -> None:
-        finished = "Everything in this recording is reviewed. Ctrl+PageDown opens the next."
-        self._desk.said.emit(
-            finished if self._session.detection_complete else "Bursts are still being found."
-        )
+        finished = "Everything in this recording is reviewed. In a folder, Ctrl+PageDown opens the next."
+        complete = self._session.detection_complete
+        self._desk.said.emit(finished if complete else "Bursts are still being found.")
 
     def _follow(self, update: Update) -> None:
         if update.before is None:

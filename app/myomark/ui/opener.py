@@ -17,7 +17,7 @@ from myomark.files.atomic import cause_of
 from myomark.files.places import data_folder
 from myomark.formats.folders import file_filter
 from myomark.formats.reading import open_recording
-from myomark.model.errors import MyomarkError, RateNeeded, WriteError
+from myomark.model.errors import ChoiceNeeded, MyomarkError, WriteError
 from myomark.model.progress import Progress
 from myomark.model.recording import ImportChoices, Recording
 from myomark.review.document import Document, View
@@ -226,7 +226,7 @@ class Opener(QObject):
         again: _Attempt | None = None
         if not self.interactive:
             self._give_up(error)
-        elif isinstance(error, RateNeeded):
+        elif isinstance(error, ChoiceNeeded):
             again = self._ask_choices(attempt)
         elif isinstance(error, InUse):
             rater = self._ask_rater("") if ask(self._window, str(error), ["Use another name…"]) == 0 else None
@@ -250,11 +250,8 @@ class Opener(QObject):
                 attempt, place=Place(others[0], attempt.place.rater), listing=replace(listing, paths=others)
             )
         self.study.fail(path, str(error))
-        self.failed.emit(str(error))
-        answers = ["Import options…"] if "--" in str(error) else []
-        if not answers:
-            show_error(self._window, str(error))
-        return self._ask_choices(attempt) if answers and ask(self._window, str(error), answers) == 0 else None
+        self._give_up(error)
+        return None
 
     def _give_up(self, error: MyomarkError) -> None:
         self.failed.emit(str(error))

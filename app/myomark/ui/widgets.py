@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
@@ -129,6 +129,12 @@ def keyboard_only(widget: Widget) -> Widget:
     """Tab reaches it, but a click leaves the focus on the plot, so that the review keys go on working."""
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     return widget
+
+
+def width_of_names(widget: QWidget, names: Iterable[str]) -> int:
+    """Room for the longest, as far as a side panel can give it."""
+    metrics = widget.fontMetrics()
+    return min(max(map(metrics.horizontalAdvance, names), default=0), 9 * metrics.height())
 
 
 def flat_list(view: ListView, name: str) -> ListView:

@@ -51,6 +51,7 @@ class MainWindow(QMainWindow):
             room = self.screen().availableSize()
             self.resize(min(1440, room.width()), min(900, room.height() - 30))
         self.menus.refresh()
+        self.welcome.buttons[0].setFocus()
 
     @property
     def session(self) -> Session | None:
@@ -87,8 +88,9 @@ class MainWindow(QMainWindow):
 
     def _show_work(self, opened: Opened) -> None:
         if self.workspace is None:
-            self.workspace = space = Workspace(opened, self.preferences, self.opener)
+            self.workspace = space = Workspace(opened, self.preferences, self.opener, self)
             self.setCentralWidget(space)
+            space.show()  # Now, or the focus would pass it by as a progress dialog closes.
             self.status.watch(space.desk)
             space.session.changed.connect(self._follow)
             space.session.selection_changed.connect(self.menus.refresh)

@@ -21,14 +21,15 @@ from myomark.ui.panels.table import BurstTable
 from myomark.ui.preferences import Preferences
 from myomark.ui.session import Update
 from myomark.ui.tools import Tools
+from myomark.ui.widgets import width_of_names
 
-_LEFT_EM, _RIGHT_EM = 10, 22
+_LEFT_EM, _RIGHT_EM = 10, 23
 _LEAST_TABLE_SHARE = 0.3
 
 
 class Workspace(QSplitter):
-    def __init__(self, opened: Opened, preferences: Preferences, opener: Opener) -> None:
-        super().__init__(Qt.Orientation.Horizontal)
+    def __init__(self, opened: Opened, preferences: Preferences, opener: Opener, window: QWidget) -> None:
+        super().__init__(Qt.Orientation.Horizontal, window)
         self._opener, self._preferences = opener, preferences
         self.desk = desk = Desk(opened, preferences, self)
         self.session, self.viewport = desk.session, desk.viewport
@@ -55,8 +56,10 @@ class Workspace(QSplitter):
         return self.canvas.settled and self.overview.settled and self.table.settled
 
     def remember_layout(self) -> None:
+        """The side panels' widths follow the channels' names, until the user sets them."""
         for name, splitter in (("columns", self), ("left", self.left)):
-            self._preferences.layout[name] = bytes(splitter.saveState().toBase64().data()).decode()
+            if name in self._preferences.layout:
+                self._preferences.layout[name] = bytes(splitter.saveState().toBase64().data()).decode()
 
     def _assemble(self) -> None:
         self.left, self.right = QSplitter(Qt.Orientation.Vertical), QSplitter(Qt.Orientation.Vertical)
@@ -79,9 +82,17 @@ class Workspace(QSplitter):
         self.right.setStretchFactor(1, 1)
         em = self.fontMetrics().height()
         self.right.setMinimumWidth(round(0.85 * _RIGHT_EM * em))
-        self.setSizes([_LEFT_EM * em, 30 * em, _RIGHT_EM * em])
         for name, splitter in (("columns", self), ("left", self.left)):
             splitter.restoreState(QByteArray.fromBase64(self._preferences.layout.get(name, "").encode()))
+            splitter.splitterMoved.connect(
+                lambda *_, name=name: self._preferences.layout.setdefault(name, "")
+            )
+
+    def _fit_columns(self) -> None:
+        if "columns" not in self._preferences.layout:
+            em, names = self.fontMetrics().height(), (channel.name for channel in self.session.work.shown)
+            left, right = max(_LEFT_EM * em, width_of_names(self, names) + 5 * em), _RIGHT_EM * em
+            self.setSizes([left, max(self.window().width() - left - right, 1), right])
 
     def _show_study(self) -> None:
         self.recordings.setVisible(len(self._opener.study.paths) > 1)
@@ -104,6 +115,7 @@ class Workspace(QSplitter):
     def _follow(self, update: Update) -> None:
         session, study = self.session, self._opener.study
         if update.before is None:
+            self._fit_columns()
             self.notices.say("")
             self.notices.say(" ".join(session.work.notices))
             self.save_warning.say("")

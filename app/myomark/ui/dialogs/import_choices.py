@@ -32,7 +32,7 @@ from PySide6.QtWidgets import (
 from myomark.formats.limits import is_rate
 from myomark.formats.preview import Preview, preview
 from myomark.formats.reading import arranged
-from myomark.formats.source import Outline
+from myomark.formats.source import IN_THE_DIALOG, Outline
 from myomark.formats.tables.notation import number
 from myomark.model.errors import RateNeeded, ReadError
 from myomark.model.recording import ImportChoices, Recording, Samples
@@ -287,11 +287,11 @@ def _summary(recording: Recording, signals: int) -> str:
 
 
 def _plain_words(error: ReadError) -> str:
-    """Without the file's name, which is in the title, and the advice for the command line."""
+    """Without the file's name, which is in the title, and the advice to come here."""
     cause = str(error).partition(": can't be read, because ")[2] or str(error).rpartition(": ")[2]
     if isinstance(error, RateNeeded):
         cause = cause.partition(". Give")[0] + ". Type the rate that the recorder was set to."
-    cause = cause.partition(" (--")[0].rstrip(".")
+    cause = cause.partition(IN_THE_DIALOG)[0].rstrip(".")
     return f"{cause[:1].upper()}{cause[1:]}."
 
 

@@ -35,6 +35,7 @@ from myomark.ui.widgets import named, plain_tip
 _ZOOM_PER_NOTCH = 1.3
 _PAN_PER_NOTCH = 0.1
 _NOTCH = 120
+_CURSORS = {None: Qt.CursorShape.ArrowCursor, "body": Qt.CursorShape.OpenHandCursor}
 
 
 class Canvas(QWidget):
@@ -133,7 +134,7 @@ class Canvas(QWidget):
     def _show_selection(self) -> None:
         mark = self._session.selection
         self.setAccessibleDescription(spans.describe(mark, self._session.work.span(mark)) if mark else "")
-        self.update()
+        self.redraw()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._lay_out()
@@ -222,14 +223,7 @@ class Canvas(QWidget):
             self._drag.move(self.axis, point.x())
         else:
             hit = hit_test(self._desk, self.lane_at(point.y()), self.axis, point)
-            shapes = Qt.CursorShape
-            self.setCursor(
-                shapes.ArrowCursor
-                if not hit
-                else shapes.OpenHandCursor
-                if hit.part == "body"
-                else shapes.SizeHorCursor
-            )
+            self.setCursor(_CURSORS.get(hit.part if hit else None, Qt.CursorShape.SizeHorCursor))
         self._track_pointer()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:

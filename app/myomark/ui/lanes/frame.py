@@ -18,7 +18,7 @@ from myomark.model.detection import Span
 from myomark.model.recording import Clock
 from myomark.ui.theme import Theme, colour
 
-LEFT, RIGHT = 62, 58
+LEFT, RIGHT = 62, 66
 """The margins, which hold the axis and the colour bar. Every lane has the same, so their edges line up."""
 
 

@@ -97,7 +97,8 @@ class Drag:
         if self._hit is None:
             self._samples = (max(min(first, here), 0), min(max(first, here), n_samples))
         else:
-            held = self.mark or Mark(self.channel, *map(clock.sample, self._hit.span), "drawn")  # type: ignore[call-arg,arg-type]
+            start, stop = map(clock.sample, self._hit.span)
+            held = self.mark or Mark(self.channel, start, stop, "drawn")
             if self._hit.part == "body":
                 self._samples = edits.shifted(held, here - first, n_samples)
             else:

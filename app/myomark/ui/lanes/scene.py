@@ -22,7 +22,6 @@ from myomark.ui.lanes.tiles import Found
 from myomark.ui.live import Notes
 
 _SPECTROGRAM_COLOURS = "magma"
-_TRACE_WORDS = {"raw": "raw", "filtered": "filtered", "denoised": "denoised"}
 
 
 def lines_on(desk: Desk, channel: Channel) -> list[Line]:
@@ -94,7 +93,10 @@ class Scene:
         unit = channel.unit
         if isinstance(scale, Scale):
             series = signals.Series(frame, found.tiles, channel.delay_s) if found.tiles else None
-            axis = signals.trace_axis(trace, scale, series, view.gains.get(channel.key, 1.0), lane.plot)
+            peak, mark = 0.0, self._session.selection
+            if series and mark and mark.channel == channel.key:
+                peak = series.peak_between(*map(frame.axis.x, self._session.work.span(mark)))
+            axis = signals.trace_axis(trace, scale, series, view.gains.get(channel.key, 1.0), lane.plot, peak)
             unit, factor = signals.display_unit(unit, axis)
             frame.value_ticks(axis, factor)
             with self._clipped(LEFT, frame.axis.right):
@@ -106,7 +108,7 @@ class Scene:
             spans.draw_detections(frame, line, lane.plot)
             spans.draw_whiskers(frame, line, lane.plot)
         problem = found.error or (str(scale) if isinstance(scale, Exception) else "")
-        self._draw_title(lane, unit, _TRACE_WORDS[trace.mode], problem)
+        self._draw_title(lane, unit, trace.mode, problem)
 
     def _draw_title(self, lane: Lane, unit: str, mode: str, problem: str) -> None:
         frame, channel, y = self._frame, lane.channel, lane.top + CAPTION / 2 + 1
@@ -163,11 +165,7 @@ class Scene:
 
     def _draw_compare(self, lane: Lane) -> None:
         theme, key = self._frame.theme, lane.channel.key
-        ink = theme.series[
-            registry.names().index(lane.detector) % len(theme.series)
-            if lane.detector in registry.names()
-            else 0
-        ]
+        ink = theme.series[self._session.view.compare.index(lane.detector) % len(theme.series)]
         row = self._desk.live.compared(lane.detector, key)
         spans.draw_row(self._frame, row, lane.channel.clock, ink, lane.plot, outline=True)
         with suppress(DetectionError):

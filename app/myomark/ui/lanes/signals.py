@@ -19,6 +19,7 @@ _VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "µV": 1e-6, "μV": 1e-6}
 _DOTS_FROM_PX = 5
 _HEADROOM = 1.12
 _CLOSE_UP_S = 0.55
+_FAINT_SHARE = 1 / 15
 GREY = "grey"
 COLOUR_MAPS = {GREY: "White to black", "viridis": "Viridis", "magma": "Magma"}
 
@@ -45,6 +46,11 @@ class Series:
         high, negative_low = np.fmax.reduce(self.values[:2], axis=1, initial=-np.inf).tolist()
         return (-negative_low, high) if high > -np.inf else None
 
+    def peak_between(self, left: float, right: float) -> float:
+        """The largest size between two places, in pixels. 0 if there is nothing."""
+        first, last = self.xs.searchsorted((left, right))
+        return float(np.fmax.reduce(self.values[:2, first:last], axis=None, initial=0.0))
+
     def draw(self, frame: Frame, axis: ValueAxis, ink: str) -> None:
         frame.pen(ink)
         if self.by_column:
@@ -60,10 +66,15 @@ class Series:
 
 
 def trace_axis(
-    trace: Trace, scale: Scale, series: Series | None, gain: float, plot: tuple[int, int]
+    trace: Trace,
+    scale: Scale,
+    series: Series | None,
+    gain: float,
+    plot: tuple[int, int],
+    selected_peak: float = 0.0,
 ) -> ValueAxis:
-    """A filtered trace keeps one range about zero, but in a close-up, where the onset of a weak burst
-    must show too. A raw one may drift, so its range follows the view.
+    """A filtered trace keeps one range about zero, but in a close-up, or while a burst is selected that
+    would be too faint to judge. A raw one may drift, so its range follows the view.
     """
     low, high = scale.low, scale.high
     seen = series.extent() if series and (series.close_up or trace.mode == "raw") else None
@@ -71,6 +82,8 @@ def trace_axis(
         high = max(high, -low)
         if seen and (peak := max(seen[1], -seen[0])) > 0:
             high = min(high, nice_step(peak))
+        if 0 < selected_peak * gain < _FAINT_SHARE * high:
+            high = nice_step(2 * selected_peak) * gain
         low = -high
     elif seen and trace.channel.kind == "emg":
         low, high = seen

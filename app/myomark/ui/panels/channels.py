@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QPoint, QSignalBlocker, Qt, QTimer
+from PySide6.QtCore import QPoint, QSignalBlocker, QSize, Qt, QTimer
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHBoxLayout,
@@ -40,6 +40,7 @@ class ChannelPanel(QWidget):
         super().__init__()
         self._session = desk.session
         self.list = flat_list(QListWidget(), "Channels")
+        self.list.setIconSize(QSize(16, 16))
         self.list.setDragDropMode(QAbstractItemView.DragDropMode.InternalMove)
         self.list.setEditTriggers(
             QAbstractItemView.EditTrigger.DoubleClicked | QAbstractItemView.EditTrigger.EditKeyPressed
@@ -78,7 +79,8 @@ class ChannelPanel(QWidget):
     def derive(self) -> None:
         dialog = BipolarDialog(self._session.work, self._current.key, self.window())
         if accepted(dialog):
-            self._session.configure(channels=dialog.setups)
+            (new,) = {setup.key for setup in dialog.setups} - {setup.key for setup in self._setups}
+            self._session.configure(channels=dialog.setups, view=replace(self._session.view, focus=new))
 
     def edit_current(self) -> None:
         dialog = ChannelDialog(self._session.work, self._current, self.window())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QHBoxLayout, QSlider, QWidget
@@ -22,12 +23,8 @@ class _Slider(QSlider):
 
 class _NumberBox(QDoubleSpinBox):
     def textFromValue(self, value: float) -> str:
-        return (
-            f"{value:.{self.decimals()}f}".rstrip("0").rstrip(".").replace(".", self.locale().decimalPoint())
-            or "0"
-            if self.decimals()
-            else f"{value:.0f}"
-        )
+        text = np.format_float_positional(value, self.decimals(), trim="-")
+        return text.replace(".", self.locale().decimalPoint())
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()

@@ -17,7 +17,7 @@ from myomark.ui.editor import Editor
 from myomark.ui.navigator import Navigator
 from myomark.ui.panels.table_model import COLUMNS, POSITION, BurstModel
 from myomark.ui.session import Update
-from myomark.ui.widgets import keyboard_only, named, plain_label
+from myomark.ui.widgets import keyboard_only, named, plain_label, width_of_names
 
 _PAUSE_MS, _LATEST_MS = 70, 500
 """The plot comes first: the table catches up at the first pause, or at the latest after the second time."""
@@ -55,6 +55,7 @@ class BurstTable(QWidget):
         self.view.itemDelegate().closeEditor.connect(self._catch_up_soon)
         self._session.changed.connect(self._follow)
         self._session.selection_changed.connect(self._catch_up_soon)
+        self._fit_channel_column()
         self._catch_up()
 
     @property
@@ -88,9 +89,15 @@ class BurstTable(QWidget):
         if update.touches_marks or narrowed or update.touches("channels", "trial_rule", "settings"):
             self._outdated = True
             self._catch_up_soon()
+        if update.touches("channels"):
+            self._fit_channel_column()
         if update.before is None:
             self.view.reset()  # An open editor belongs to the recording before.
             self._catch_up()
+
+    def _fit_channel_column(self) -> None:
+        names = [COLUMNS[0].width, *(channel.name for channel in self._session.work.shown)]
+        self.view.horizontalHeader().resizeSection(0, width_of_names(self, names) + 14)
 
     def _refresh(self) -> None:
         self._outdated = True
