@@ -4,7 +4,8 @@ python packaging/run.py               the demo
 python packaging/run.py ARGUMENTS     myomark ARGUMENTS
 python packaging/run.py test [...]    the tests; further arguments go to pytest
 python packaging/run.py check         ruff, mypy and the import contracts
-python packaging/run.py bundle        the stand-alone application, in dist/
+python packaging/run.py wheel         the sdist and the wheel, in dist/; then installs and tries the wheel
+python packaging/run.py bundle        the stand-alone application, in dist/; then tries it
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -103,18 +105,37 @@ def prepare(extra: str) -> None:
         stamp.write_text(wanted)
 
 
+def build_wheel() -> int:
+    """The wheel is made from the sdist, so trying it tries both."""
+    if status := call(PYTHON, "-m", "build"):
+        return status
+    wheel = max((ROOT / "dist").glob("*.whl"), key=lambda path: path.stat().st_mtime)
+    with tempfile.TemporaryDirectory() as clean:
+        return (
+            call(PYTHON, "-m", "venv", clean)
+            or call(Path(clean, BIN.name, PYTHON.name), "-m", "pip", "install", "--quiet", wheel)
+            or call(PYTHON, "packaging/smoke.py", Path(clean, BIN.name, "myomark"))
+        )
+
+
+def build_bundle() -> int:
+    folder = "Myomark.app/Contents/MacOS" if sys.platform == "darwin" else "myomark"
+    status = call(PYTHON, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN", "packaging/myomark.spec")
+    return status or call(PYTHON, "packaging/smoke.py", f"dist/{folder}/myomark")
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"Myomark needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     task = arguments[0] if arguments else ""
-    prepare({"test": "dev", "check": "dev", "bundle": "bundle"}.get(task, ""))
+    prepare({"test": "dev", "check": "dev", "wheel": "bundle", "bundle": "bundle"}.get(task, ""))
     if task == "test":
         return call(PYTHON, "-m", "pytest", *(arguments[1:] or ["-q", "-n", "auto", "--maxprocesses", "4"]))
     if task == "check":
         checks = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("lint-imports",))
         return max(call(BIN / tool, *flags) for tool, *flags in checks)
-    if task == "bundle":
-        return call(PYTHON, "-m", "PyInstaller", "--noconfirm", ROOT / "packaging" / "myomark.spec")
+    if task in ("wheel", "bundle"):
+        return build_wheel() if task == "wheel" else build_bundle()
     return call(BIN / "myomark", *(arguments or ["--demo"]), cwd=None)
 
 
