@@ -40,7 +40,8 @@ def is_clipped(x: Samples, missing: Mask) -> bool:
 
 def _is_far(rail: float, x: Samples) -> bool:
     """A coarse converter's few values pile up too, but they are next to each other."""
-    return len(np.unique(x[:: len(x) // 5000 + 1])) > 16 and abs(rail - np.median(x)) > 0.1 * np.ptp(x)
+    fine = len(np.unique(x[:: len(x) // 5000 + 1])) > 16
+    return fine and bool(abs(rail - np.median(x)) > 0.1 * np.ptp(x))
 
 
 def is_stuck(x: Samples, gaps: Mask) -> bool:

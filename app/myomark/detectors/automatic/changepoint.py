@@ -9,24 +9,26 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from myomark.detectors.automatic.cleaning import frame_means
 from myomark.detectors.automatic.weighting import Weighting
-from myomark.dsp.compiled import compiled
+from myomark.dsp.runs import Mask
 from myomark.model.recording import Floats, Samples
 
 Indices = NDArray[np.int64]
 
 _CELL_RATE_HZ = 1000
-_RAMPS = ((0.0, 1.0), (0.05, 0.5), (0.012, 0.0), (0.025, 0.0), (0.06, 0.0))
+_RAMPS = ((0.0, 1.0), (0.05, 0.5), (0.012, 0.0), (0.025, 0.0), (0.06, 0.0), (0.15, 0.0))
 """The seconds that each takes, and the share of the full amplitude that it starts from.
 
-They are a step, a step of the first motor units with the rest to follow, and three climbs from nothing.
+They are a step, a step of the first motor units with the rest to follow, and four climbs from nothing.
 """
-_RAMP_PRIOR = (0.72, 0.19, 0.04, 0.04, 0.01)
+_RAMP_PRIOR = (0.71, 0.19, 0.04, 0.04, 0.01, 0.01)
 _PRIOR_BURSTS = 1.0
 """How many of a channel's own edges count for as much as the prior."""
+_STAIRS = 24
 _REACH_S = 0.08
 _BEYOND_S = 0.1
 _LOCAL_REST_S = 0.22
@@ -89,10 +91,11 @@ def _place(power: Power, guesses: Indices, lows: Indices, highs: Indices) -> Sam
     level = np.nanmean(near[:, reach:], axis=1)
     rest = _local_rest(cells, power.step, guesses - reach // 4, lows) + _UNSEEN * level
     gains = np.maximum(level / rest - 1, _LEAST_GAIN)
-    firsts, stops = np.maximum(lows - guesses + reach, 0), np.minimum(highs - guesses + reach, len(around))
-    lasts = np.minimum((reach + stops) // 2 + 1, 2 * reach)
-    scores = np.full((len(guesses), len(power.rises), 2 * reach), -np.inf)
-    _log_ratios(near / rest[:, None], firsts, lasts, stops, gains, power.rises, power.weight, scores)
+    firsts, stops = lows - guesses + reach, np.minimum(highs - guesses + reach, len(around))
+    times = np.arange(2 * reach)
+    allowed = (times >= firsts[:, None]) & (times <= (reach + stops[:, None]) // 2)
+    scores = power.weight * _log_ratios(near / rest[:, None], gains, power.rises, len(times))
+    scores += np.where(allowed, 0, -np.inf)[:, None]
     likelihood = np.exp(np.maximum(scores - scores.max(axis=(1, 2), keepdims=True), -50).astype(np.float32))
     posterior = np.einsum("er,ert->et", _ramp_priors(likelihood.sum(axis=2)), likelihood)
     return (guesses - reach - 0.5)[:, None] + _quantiles(posterior, (0.05, 0.5, 0.95))
@@ -114,40 +117,27 @@ def _local_rest(cells: Floats, step: float, stops: Indices, lows: Indices) -> Sa
     return np.asarray(np.fmax(_LOCAL_SHARE * median, 1))
 
 
-@compiled
-def _log_ratios(
-    near: Samples,
-    firsts: Indices,
-    lasts: Indices,
-    stops: Indices,
-    gains: Samples,
-    rises: Samples,
-    weight: float,
-    scores: Samples,
-) -> None:
-    """Fills ``scores[edge, ramp, time]`` with the log likelihood ratio of that onset to none.
+def _log_ratios(near: Samples, gains: Samples, rises: Samples, count: int) -> Samples:
+    """Edges by ramps by the first ``count`` cells: the log likelihood ratio of an onset there to none.
 
     A cell of power p, where the burst adds g times the power of rest, gives p g / (1 + g) - ln(1 + g).
+    Each ramp is taken as a staircase of widening steps, so that running totals give its sum.
     """
-    plateau = np.zeros(near.shape[1] + 1)
-    for edge in range(len(gains)):
-        first, last, stop, gain = firsts[edge], lasts[edge], stops[edge], gains[edge]
-        slope, cost = weight * gain / (1 + gain), weight * np.log1p(gain)
-        plateau[stop] = 0
-        for cell in range(stop - 1, first - 1, -1):
-            plateau[cell] = plateau[cell + 1] + slope * near[edge, cell] - cost
-        for ramp in range(len(rises)):
-            row, length = scores[edge, ramp, first:last], 0
-            while length < rises.shape[1] and rises[ramp, length] < 0.98:
-                length += 1
-            for time in range(len(row)):
-                row[time] = plateau[min(first + time + length, stop)]
-            for since in range(length):
-                part = gain * rises[ramp, since]
-                slope, cost = weight * part / (1 + part), weight * np.log1p(part)
-                later = near[edge, first + since : stop]
-                for time in range(min(len(row), len(later))):
-                    row[time] += slope * later[time] - cost
+    length = near.shape[1]
+    starts = np.unique(np.geomspace(1, length, _STAIRS, endpoint=False).astype(np.int64)) - 1
+    ramps = np.pad(rises, ((0, 0), (0, max(length - rises.shape[1], 0))), constant_values=1)[:, :length]
+    shares = np.add.reduceat(ramps, starts, axis=1) / np.diff(starts, append=length)
+    parts = gains[:, None, None] * shares
+    seen = np.isfinite(near)
+
+    def summed(values: Samples | Mask, weights: Samples) -> Samples:
+        onwards = np.zeros((len(near), length + count))
+        onwards[:, :length] = np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
+        return np.asarray(
+            np.diff(weights, prepend=0) @ sliding_window_view(onwards, count, axis=1)[:, starts]
+        )
+
+    return summed(np.where(seen, near, 0), parts / (1 + parts)) - summed(seen, np.log1p(parts))
 
 
 def _ramp_priors(evidence: Floats) -> Samples:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from myomark.detectors.automatic.evidence import Evidence
-from myomark.dsp.compiled import compiled
 from myomark.dsp.runs import Mask, Runs, find_runs
 from myomark.model.recording import Samples
 
@@ -96,15 +95,18 @@ def _segment(height_db: Samples, threshold_db: Samples, evidence: Evidence) -> R
     return find_runs(best_path(score, _EDGES_COST_S))
 
 
-@compiled
 def best_path(score: Samples, cost: float) -> Mask:
-    """The active frames that give the greatest total score, less ``cost`` for each run (Viterbi)."""
-    lead = np.empty(len(score))
-    now = -cost
-    for i in range(len(score)):
-        lead[i] = now = min(max(now, -cost), 0.0) + score[i]
-    active = np.empty(len(score), dtype=np.bool_)
-    on = False
-    for i in range(len(score) - 1, -1, -1):
-        active[i] = on = lead[i] > (-cost if on else 0.0)
-    return active
+    """The active frames that give the greatest total score, less ``cost`` for each run (Viterbi).
+
+    The best path changes only where the score changes sign, so each stretch of one sign is one step.
+    """
+    starts = np.flatnonzero(np.diff(score > 0, prepend=score[0] <= 0))
+    leads, lead = [], -cost
+    for worth in np.add.reduceat(score, starts).tolist():
+        lead = min(max(lead, -cost), 0.0) + worth
+        leads.append(lead)
+    active, on = [], False
+    for lead in reversed(leads):
+        on = lead > (-cost if on else 0.0)
+        active.append(on)
+    return np.repeat(active[::-1], np.diff(starts, append=len(score)))

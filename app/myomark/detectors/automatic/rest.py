@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myomark.dsp.compiled import compiled
 from myomark.dsp.runs import Mask, find_runs, to_mask
 from myomark.model.recording import Samples
 
@@ -47,8 +46,10 @@ def find_rest(level_db: Samples, step: float) -> Rest:
 
     slow = median_filter(level_db, round(_SLOW_S / step) | 1, mode="mirror")
     level_db, slow = _without_hollows(level_db, slow, step)
-    creep = (_CREEP_DB_PER_S * step, _RISE_DB, _RISE_SHARE)
-    floor = np.minimum(_creep(slow, *creep), _creep(slow[::-1].copy(), *creep)[::-1])
+    lows = np.minimum.reduceat(slow, np.arange(0, len(slow), _FAST_FRAMES)).tolist()
+    creep_db = _CREEP_DB_PER_S * step * _FAST_FRAMES
+    floor = np.minimum(_creep(lows, creep_db), _creep(lows[::-1], creep_db)[::-1])
+    floor = np.repeat(floor, _FAST_FRAMES)[: len(slow)]
     for _ in range(2):  # The lower envelope runs under rest. Move it to the middle.
         at = np.flatnonzero(_resting(slow - floor))
         nearby = uniform_filter1d(slow[at], round(_FLOOR_S / step), mode="mirror")
@@ -78,21 +79,25 @@ def _without_hollows(level_db: Samples, slow_db: Samples, step: float) -> tuple[
     return np.where(hollow, quartile, level_db), np.where(hollow, quartile, slow_db)
 
 
-@compiled
-def _creep(level: Samples, step_db: float, rise_db: float, rise_share: float) -> Samples:
+def _creep(levels: list[float], step_db: float) -> list[float]:
     """A lower envelope that falls freely and rises slowly, and never far from where it last met the level.
 
     That limit keeps it under a contraction of any length. It grows with the burst that is passing,
     since a muscle may relax less fully after a strong one.
     """
-    floor = np.empty_like(level)
-    now = met = peak = level[0]
-    for i in range(len(level)):
-        peak = max(peak, level[i])
-        now = min(now + step_db, met + max(rise_db, rise_share * (peak - met)))
-        if level[i] <= now:
-            now = met = peak = level[i]
-        floor[i] = now
+    floor = []
+    now = met = peak = levels[0]
+    limit = met + _RISE_DB
+    for level in levels:
+        if level > peak:
+            peak, limit = level, met + max(_RISE_DB, _RISE_SHARE * (level - met))
+        now += step_db
+        if now > limit:  # Twice as quick as min.
+            now = limit
+        if level <= now:
+            now = met = peak = level
+            limit = met + _RISE_DB
+        floor.append(now)
     return floor
 
 
