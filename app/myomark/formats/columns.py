@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from myomark.formats import limits, timing, units
 from myomark.formats.gaps import UNBROKEN, Runs, delayed
 from myomark.formats.parts import Part, readable, side_by_side
-from myomark.formats.source import Source, Unreadable, listed
+from myomark.formats.source import Source, Unreadable, Unsettled, listed
 from myomark.formats.triggers import TRIGGER_NAME, code_changes
 from myomark.model.recording import Channel, Event, Kind
 
@@ -37,6 +37,7 @@ _COUNTER_NAME = re.compile(
 _UNITS_S = (1.0, 1e-3, 1e-6, 1e-9, 60.0)
 _SLOWEST_STEP_S = 0.05
 """A longer step with no unit could as well be in milliseconds: 0.5 is 2 Hz or 2 kHz."""
+_SPARSE = 0.01
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 30, 200
 
 
@@ -79,7 +80,7 @@ def assemble(source: Source, columns: Sequence[Column], rate: float | None = Non
             source.warn(f"Left out, for lack of a sampling rate: {listed(_names(unknown))}.")
             members = [column for column in members if column.rate]
         for column in members:
-            _add(part, column, axis)
+            _add(part, column, axis, max(len(member.values) for member in members))
         if clocks is main[0]:
             for column in (c for c in columns if roles[c] != "signal"):
                 part.events.extend(axis.events(column.notes))
@@ -195,9 +196,9 @@ def _named_column(columns: Sequence[Column], wanted: str) -> Column:
     if index is None and wanted.isdecimal() and 1 <= int(wanted) <= len(columns):
         index = int(wanted) - 1
     if index is None:
-        raise Unreadable(f"it has no column {wanted!r} to take the time from (it has {listed(names)})")
+        raise Unsettled(f"it has no column {wanted!r} to take the time from (it has {listed(names)})")
     if not timing.advances(columns[index].values):
-        raise Unreadable(f"{names[index]} doesn't rise from row to row, so it is not a time column")
+        raise Unsettled(f"{names[index]} doesn't rise from row to row, so it is not a time column")
     return columns[index]
 
 
@@ -265,7 +266,7 @@ def _axis(source: Source, clock: _Clock | None, stated: float | None, counters: 
     return _Axis(rate, steps.runs(), origin, clock.length, steps.breaks[steps.jumps < 0].tolist())
 
 
-def _add(part: Part, column: Column, axis: _Axis) -> None:
+def _add(part: Part, column: Column, axis: _Axis, rows_in_table: int) -> None:
     name, unit = column.fallback, column.unit if column.unit.strip("-") else ""
     values = column.values[: axis.length]
     present = np.isfinite(values)
@@ -275,6 +276,11 @@ def _add(part: Part, column: Column, axis: _Axis) -> None:
     kind = column.kind
     part.events.extend(axis.events(column.notes))
     if kind == "trigger" or (kind is None and TRIGGER_NAME.search(name)):
+        if present.sum() < _SPARSE * rows_in_table:  # A list of markers, and blanks between them.
+            marked = np.flatnonzero(present)
+            marked = marked[(np.diff(marked, prepend=-2) > 1) & (values[marked] != 0)].tolist()
+            part.events.extend(axis.events([(row, f"{name} {values[row]:.10g}") for row in marked]))
+            return
         codes = np.nan_to_num(values)
         if (codes == np.rint(codes)).all():
             part.events.extend(axis.events([(row, f"{name} {code}") for row, code in code_changes([codes])]))

@@ -41,8 +41,23 @@ def find_recordings(folder: Path) -> list[Path]:
             Path(parent, name) for name in names if name.lower().endswith(known) and not _NEVER.search(name)
         ]
         owned = {(path.stem, suffix) for path in paths for suffix in companions.get(path.suffix.lower(), ())}
-        found += [p for p in paths if (p.stem, p.suffix.lower()) not in owned and not _is_results(p)]
+        paths = [path for path in paths if (path.stem, path.suffix.lower()) not in owned]
+        results = {path.name for path in paths if _is_results(path)}
+        beside, stems = set(names), {path.stem for path in paths}
+        found += [p for p in paths if p.name not in results and not _is_export(p, results, beside, stems)]
     return sorted(found, key=lambda path: [_natural(part) for part in path.relative_to(folder).parts])
+
+
+def _is_export(path: Path, results: set[str], beside: set[str], stems: set[str]) -> bool:
+    """Segments are known by their index, and labels and annotated copies by the record of their methods."""
+    numbered = re.fullmatch(r"(.+)_\d{4,}", path.stem)
+    if f"{path.name}.index.csv" in results or (numbered and f"{numbered[1]}.csv" in results):
+        return path.suffix.lower() in (".csv", ".edf", ".mat", ".npz")
+    if f"{path.name}.methods.json" not in beside:
+        return False
+    # A copy that has been moved away from its original is a recording like any other.
+    original = path.stem.removesuffix("_annotated")
+    return path.suffix.lower() not in (".edf", ".bdf") or (original != path.stem and original in stems)
 
 
 def _is_results(path: Path) -> bool:

@@ -13,6 +13,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -22,13 +23,14 @@ import numpy as np
 
 from myomark.formats import limits
 from myomark.formats.source import Outline, Source, Unreadable
-from myomark.model.errors import RateNeeded, ReadError
+from myomark.model.errors import ChoiceNeeded, RateNeeded, ReadError
 from myomark.model.recording import Channel, Event, ImportChoices, Recording
 
 CHILD_FLAG = "--read-for-parent"
 """A frozen program has no interpreter to start. It starts itself, with this hidden flag of ``info``."""
 _START = "import sys; sys.path[:] = sys.argv[1:]; from myomark.formats.reading import serve; serve()"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
+_ERRORS = {kind.__name__: kind for kind in (ChoiceNeeded, RateNeeded)}
 _ALIGNMENT = 8
 _POLL_S = 0.05
 
@@ -53,7 +55,7 @@ def read_in_child(source: Source) -> Recording:
     facts = json.loads(answer[:end])
     vars(source.outline).update(facts["outline"])
     if "error" in facts:
-        raise (RateNeeded if facts["needs_rate"] else ReadError)(facts["error"])
+        raise _ERRORS.get(facts["kind"], ReadError)(facts["error"])
     channels = []
     for name, rate, unit, kind, dtype, count in facts["channels"]:
         values = np.frombuffer(answer, dtype, count, end)
@@ -75,7 +77,7 @@ def _size(source: Source) -> int:
     return source.size
 
 
-def _run(source: Source, request: bytes | None, deadline_s: float, usual_s: float) -> bytes:
+def _run(source: Source, request: bytes, deadline_s: float, usual_s: float) -> bytes:
     try:
         child = subprocess.Popen(
             child_command(),
@@ -88,19 +90,29 @@ def _run(source: Source, request: bytes | None, deadline_s: float, usual_s: floa
     except OSError as error:
         raise Unreadable(f"the process that reads this format would not start ({error})") from error
     started = time.monotonic()
-    with child:
+    # Polling ``communicate`` would copy the whole answer each time, and may never send the request.
+    with child, ThreadPoolExecutor(1) as pool:
         try:
+            exchange = pool.submit(_exchange, child, request)
             while (elapsed := time.monotonic() - started) < deadline_s:
                 source.progress(elapsed / (elapsed + usual_s))
-                with suppress(subprocess.TimeoutExpired):
-                    answer, _ = child.communicate(request, _POLL_S)
-                    if child.returncode or not answer:
+                if wait([exchange], _POLL_S).done:
+                    if child.returncode or not exchange.result():
                         raise Unreadable("it is damaged in a way that stopped its reader")
-                    return answer
-                request = None
+                    return exchange.result()
             raise Unreadable("it is damaged in a way that keeps its reader from finishing")
         finally:
             child.kill()
+
+
+def _exchange(child: subprocess.Popen[bytes], request: bytes) -> bytes:
+    assert child.stdin
+    assert child.stdout
+    with suppress(OSError), child.stdin:  # The child has ended already, as its status will show.
+        child.stdin.write(request)
+    answer = child.stdout.read()
+    child.wait()
+    return answer
 
 
 def answer_parent(reader: Reader) -> None:
@@ -114,7 +126,7 @@ def answer_parent(reader: Reader) -> None:
         try:
             recording = reader(Path(request["path"]), ImportChoices(**request["choices"]), outline)
         except ReadError as error:
-            _send(answers, outline, {"error": str(error), "needs_rate": isinstance(error, RateNeeded)})
+            _send(answers, outline, {"error": str(error), "kind": type(error).__name__})
         else:
             _send_recording(answers, outline, recording)
 

@@ -18,7 +18,7 @@ def _words(whole: str, stems: str = "(?!)") -> re.Pattern[str]:
 
 
 _OTHER = _words(
-    r"acc|acc[xyz]|gyr[xyz]?|mag[xyz]|[fm][xyz]|f[xyz]\d+|co?p[xyz]?|grf|fsr|imu|e[ceko]g|ekg|eeg|eda|gsr|ppg|bvp"
+    r"acc|acc[xyz]|gyr[xyz]?|mag[xyz]|[fm][xyz]|[fm]\d+[xyz]|co?p[xyz]?|grf|fsr|imu|e[ceko]g|eda|gsr|ppg|bvp"
     r"|spo2|sao2|co2|vo2|hr|resp|temp|flow|mic|sync|aux|pos|dnm|ref|gnd|rssi|load|other|led|epoch|repetition|subject",
     r"accel|gyro|magnet|force|forza|fuerza|kraft|torque|moment|angle|angul|winkel|goni|pressure|position|veloc|speed"
     r"|switch|respir|breath|airflow|temperat|batter|quatern|orient|dynamo|audio|pleth|volume|amti|kistler|bertec"

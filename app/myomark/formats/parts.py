@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from myomark.formats.gaps import delayed, joined
-from myomark.formats.source import Source, Unreadable, listed
+from myomark.formats.source import Source, Unreadable, Unsettled, listed
 from myomark.model.errors import RateNeeded
 from myomark.model.recording import TRIAL_ROW, Channel, Event
 
@@ -73,7 +73,7 @@ def trial_by_trial(parts: Sequence[Part]) -> Part:
 def as_trials(channels: Sequence[Channel]) -> Part:
     """The rows of a trial matrix as one channel."""
     if any(channel.rate != channels[0].rate for channel in channels):
-        raise Unreadable("its signals differ in rate, so they are not trials of one channel")
+        raise Unsettled("its signals differ in rate, so they are not trials of one channel")
     stems = {re.sub(r"[\W\d_]+$", "", channel.name) for channel in channels}
     name = stems.pop() if len(stems) == 1 else ""
     if len(name) < 2 or name.lower() in ("column", "channel", "trial"):

@@ -18,8 +18,8 @@ from myomark.formats import isolation, limits
 from myomark.formats.bids import with_sidecars
 from myomark.formats.parts import as_trials
 from myomark.formats.registry import formats
-from myomark.formats.source import HEAD_BYTES, Format, Outline, Source, Unreadable, listed
-from myomark.model.errors import ReadError
+from myomark.formats.source import HEAD_BYTES, Format, Outline, Source, Unreadable, Unsettled, listed
+from myomark.model.errors import ChoiceNeeded, ReadError
 from myomark.model.progress import Progress, no_progress
 from myomark.model.recording import TRIAL_ROW, Channel, ImportChoices, Recording
 
@@ -128,7 +128,8 @@ def read_errors(path: Path) -> Iterator[None]:
     except ReadError:
         raise
     except Exception as error:
-        raise ReadError(f"{path}: can't be read, because {_cause(error, path)}.") from error
+        kind = ChoiceNeeded if isinstance(error, Unsettled) else ReadError
+        raise kind(f"{path}: can't be read, because {_cause(error, path)}.") from error
 
 
 def _cause(error: Exception, path: Path) -> str:
@@ -152,7 +153,7 @@ def _cause(error: Exception, path: Path) -> str:
 
 def _checked(recording: Recording, choices: ImportChoices) -> Recording:
     channels = _named([channel for channel in recording.channels if channel.n_samples])
-    if not channels:
+    if all(channel.n_samples < 2 for channel in channels):
         raise Unreadable("it holds no samples")
     limits.at_most(len(channels), limits.CHANNELS, "channels")
     limits.at_most(len(recording.events), limits.EVENTS, "events")
@@ -192,8 +193,8 @@ def _one_line(text: str) -> str:
 def _chosen(channels: list[Channel], names: Sequence[str]) -> list[Channel]:
     known = [channel.name for channel in channels]
     if not names:
-        raise Unreadable("no channel was chosen")
+        raise Unsettled("no channel was chosen")
     for name in names:
         if name not in known:
-            raise Unreadable(f"it has no channel named {name!r} (it has {listed(known)})")
+            raise Unsettled(f"it has no channel named {name!r} (it has {listed(known)})")
     return [channel for channel in channels if channel.name in names]

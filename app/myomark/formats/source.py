@@ -11,11 +11,21 @@ from myomark.model.progress import Progress
 from myomark.model.recording import Channel, Event, ImportChoices, Recording
 
 HEAD_BYTES = 1 << 16
+IN_THE_DIALOG = " in the import options"
 _MOST_WARNINGS = 20
 
 
 class Unreadable(Exception):
     """Why a file can't be read, in words that follow "can't be read, because"."""
+
+
+class Unsettled(Unreadable):
+    """A cause that other import choices can remove."""
+
+
+def where_to_choose(flag: str) -> str:
+    """The end of a piece of advice that may be read in the window or in a terminal."""
+    return f"{IN_THE_DIALOG}, or with {flag} on the command line"
 
 
 @dataclass
@@ -54,7 +64,7 @@ class Source:
         """The rate for samples that have none in the file."""
         self.outline.offer("rate")
         if self.choices.rate is None:
-            raise RateNeeded(f"{self.path}: {why}. Give the rate in Hz (--rate on the command line).")
+            raise RateNeeded(f"{self.path}: {why}. Give the rate in Hz{where_to_choose('--rate')}.")
         return self.choices.rate
 
     def chosen_sheets(self, names: list[str], what: str) -> list[str]:
@@ -65,7 +75,7 @@ class Source:
         inside = tuple(wanted + mark for mark in ".{")
         if chosen := [name for name in names if name == wanted] or [n for n in names if n.startswith(inside)]:
             return chosen
-        raise Unreadable(f"it has no {what} named {wanted!r} (it has {listed(names)})")
+        raise Unsettled(f"it has no {what} named {wanted!r} (it has {listed(names)})")
 
     def recording(
         self,

@@ -13,6 +13,7 @@ from myomark.model.recording import Floats, Samples
 
 _ENOUGH = 100_000
 """Points from which to take a median or a slope."""
+_LARGEST_BUNCH = 256
 _HALF_DAY_S = 43_200
 
 
@@ -69,6 +70,9 @@ def steps_of(times: Floats) -> Steps | None:
     even = even and bool(np.mean(abs(some - np.rint(some / usual) * usual) < 0.35 * usual) > 0.95)
     limit = 1.5 * usual if even else 5 * float(np.quantile(forward, 0.9))
     breaks = np.flatnonzero((d > limit) | (d < -limit / 3))
+    if _come_in_bunches(d, breaks, even):
+        even, limit = False, 5 * float(np.median(d[breaks]))
+        breaks = np.flatnonzero((d > limit) | (d < -limit / 3))
     if len(slips := _slips(breaks, d, limit)):
         t, breaks = t.copy(), np.setdiff1d(breaks, np.r_[slips, slips + 1])
         t[slips + 1] = (t[slips] + t[slips + 2]) / 2
@@ -97,6 +101,14 @@ def _filled(times: Floats) -> Samples:
     step = np.median(np.diff(t[at[:_ENOUGH]]) / np.diff(at[:_ENOUGH]))
     rows = np.arange(len(t))
     return np.asarray(np.interp(rows, at, t[at]) + step * (rows - np.clip(rows, at[0], at[-1])))
+
+
+def _come_in_bunches(d: Samples, breaks: NDArray[np.intp], even: bool) -> bool:
+    """A driver hands over a few samples at once and stamps each as it passes, so most time goes in waits."""
+    waits = breaks[d[breaks] > 0]
+    if len(waits) < 5 or np.median(np.diff(waits)) > _LARGEST_BUNCH:
+        return False
+    return bool(d[waits].sum() > (0.95 if even else 0.5) * d[d > 0].sum())
 
 
 def _slips(breaks: NDArray[np.intp], d: Samples, limit: float) -> NDArray[np.intp]:

@@ -53,6 +53,7 @@ def seconds_in(unit: str) -> float | None:
 def name_and_unit(heading: str) -> tuple[str, str]:
     """Splits "Biceps (mV)", "Biceps [mV]" and "Biceps,mV", but not "Biceps (L)". "emg_mV" keeps its name."""
     heading = heading.translate(str.maketrans("（）［］", "()[]")).strip()  # noqa: RUF001
+    heading = re.sub(r"(?<=[)\]])\.\d+$| \(\)$", "", heading)  # pandas numbers repeats: X[s].1
     if (match := _BRACKETED.fullmatch(heading[:300])) and match[1]:
         unit = (match[2] or match[3] or match[4] or "").strip()
         if is_unit(unit) and unit.upper() != "L":

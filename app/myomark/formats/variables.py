@@ -23,7 +23,12 @@ from myomark.model.recording import Event
 _RATE = r"f_?s(amp\w*)?|s_?(r|rate|f|freq)|samp\w*(rate|freq)\w*|rate|freq(uency)?|hz"
 _INTERVAL = r"interval|dt|isi|sampl\w*(interval|period)"
 _TIME = r"t|ts|tt|time(s|_?stamps?|_?vec\w*|_?axis|_m?s|_sec)?|zeit|tiempo|tempo|temps"
-_NAMES = r"(ch(an(nel)?)?|emg|muscle|signal)?_?(names?|labels?|titles?)|channels|muscles|description|chanlocs"
+_NAMES = (
+    r"(ch(an(nel)?)?|emg|muscle|signal)?_?(names?|labels?|titles?)|channels|muscles|description"
+    r"|chanlocs|chaninfo"
+)
+_POSITIONS = re.compile(r"\b(trajectories|rigidbodies|skeletons)\.", re.IGNORECASE)
+"""Qualisys keeps its markers in these."""
 _PLAIN_NAME = r"data|values|signals?|samples|x|y|trial|arr_\d+"
 _SHORTEST = 16
 _TELLING = 500
@@ -101,10 +106,20 @@ def _element(scope: Scope, index: int, count: int) -> Scope:
 def _is_signal(variable: _Variable) -> bool:
     if variable.values.ndim > 3 or max(variable.values.shape) < _SHORTEST:
         return False
+    if _POSITIONS.search(variable.path) or _is_listed_time(variable):
+        return False
     is_marker = "times" in variable.scopes[0] and "resolution" in variable.scopes[0]
     return not is_marker and not re.fullmatch(
         rf"(\w+_)?({_TIME}|{_RATE})|time_\w+", variable.key, re.IGNORECASE
     )
+
+
+def _is_listed_time(variable: _Variable) -> bool:
+    """The cell of a cell array that its list of names calls the time."""
+    if variable.index is None or variable.values.ndim > 1:
+        return False
+    name = units.name_and_unit("".join(_list_of(variable, _NAMES, 1)))[0]
+    return bool(re.fullmatch(_TIME, name, re.IGNORECASE)) and timing.advances(variable.values)
 
 
 def _look_up(scope: Scope, pattern: str, key: str = "") -> Iterator[Any]:
@@ -125,7 +140,7 @@ def _numbers(value: Any) -> NDArray[np.float64]:
 
 def _texts(value: Any) -> list[str]:
     if isinstance(value, dict):
-        return _texts(value.get("labels"))
+        return _texts(value.get("labels", value.get("title")))
     items = value.ravel().tolist() if isinstance(value, np.ndarray) and value.dtype.kind in "USO" else value
     items = items if isinstance(items, list) else [items]
     texts = [item.decode(errors="replace") if isinstance(item, bytes) else item for item in items]

@@ -9,7 +9,11 @@ class ReadError(MyomarkError):
     """A file can't be read. The message names the file and the cause."""
 
 
-class RateNeeded(ReadError):
+class ChoiceNeeded(ReadError):
+    """A file leaves something open, or an import choice doesn't fit it. Other choices can settle that."""
+
+
+class RateNeeded(ChoiceNeeded):
     """The file gives no sampling rate, so the caller must."""
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from myomark.formats import parts
+from myomark.formats.columns import Column, assemble
 from myomark.formats.source import Format, Source, Unreadable
 from myomark.formats.variables import find_signals
 from myomark.model.recording import Channel, Event, Recording
@@ -29,6 +30,9 @@ def _read(source: Source) -> Recording:
     variables = {name: value for name, value in read_mat(source.path).items() if not name.startswith("__")}
     if {"data", "datastart", "dataend", "samplerate"} <= variables.keys():
         part = _labchart(source, variables)
+        return source.recording("LabChart MATLAB", part.channels, part.events)
+    if {"data_block1", "ticktimes_block1"} <= variables.keys():
+        part = _labchart_by_block(source, variables)
         return source.recording("LabChart MATLAB", part.channels, part.events)
     try:
         part = find_signals(source, variables)
@@ -66,6 +70,23 @@ def _labchart(source: Source, variables: dict[str, Any]) -> parts.Part:
         for _, _, tick, _, text in notes[notes[:, 1] == number]:
             part.events.append(Event(tick / ticks[number - 1], 0.0, comments[text - 1]))
         blocks.append(part)
+    return parts.one_after_another(source, blocks)
+
+
+def _labchart_by_block(source: Source, variables: dict[str, Any]) -> parts.Part:
+    """The older layout: each block has a matrix with a row for each channel, and its own times and names."""
+    blocks: list[parts.Part] = []
+    while f"data_block{(number := len(blocks) + 1)}" in variables:
+        times = np.ravel(variables[f"ticktimes_block{number}"])
+        columns = [Column(times, "Time", "s", role="time")]
+        rows = np.atleast_2d(variables[f"data_block{number}"])
+        titles, unit_names = (
+            [*np.atleast_1d(variables.get(f"{key}_block{number}", [])), *[""] * len(rows)]
+            for key in ("titles", "units")
+        )
+        for row, title, unit in zip(rows, titles, unit_names, strict=False):
+            columns.append(Column(row, str(title).strip(), str(unit).strip(), role="signal"))
+        blocks.append(assemble(source, columns))
     return parts.one_after_another(source, blocks)
 
 

@@ -34,5 +34,8 @@ def _read(source: Source) -> Recording:
     return source.recording(name, table.part.channels, table.part.events, table.patient)
 
 
-_EXTENSIONS = (".csv", ".tsv", ".txt", ".asc", ".dat", ".emt", ".mot", ".sto", ".lvm", ".csv.gz", ".tsv.gz")
+_EXTENSIONS = (
+    *(".csv", ".tsv", ".txt", ".asc", ".dat", ".csv.gz", ".tsv.gz"),
+    *(".anc", ".emt", ".lvm", ".mot", ".sto"),
+)
 FORMAT = Format("Text", _EXTENSIONS, lambda source: True, _read, order=9)

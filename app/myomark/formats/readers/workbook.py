@@ -37,7 +37,7 @@ def _read(source: Source) -> Recording:
     sheets = {}
     for name in source.chosen_sheets(book.sheet_names, "sheet"):
         rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        if blocks := find_blocks(source, _as_text(rows), "\t"):
+        if blocks := find_blocks(source, _as_text(rows), "\t") or _unsplit(source, rows):
             sheets[name] = blocks
     if not sheets:
         raise Unreadable(NO_TABLE)
@@ -55,6 +55,14 @@ def _read(source: Source) -> Recording:
             part.channels[:] = [replace(c, name=f"{name}: {c.name}") for c in part.channels]
     whole = parts.side_by_side(list(read.values()))
     return source.recording("Spreadsheet", whole.channels, whole.events, patient)
+
+
+def _unsplit(source: Source, rows: list[list[Any]]) -> list[Block]:
+    """A CSV file that a spreadsheet with another list separator opened has each line in one cell."""
+    if any(len(row) != 1 for row in rows):
+        return []
+    text = "".join(f"{row[0]}\n" for row in rows)
+    return find_blocks(source, [text.encode(errors="replace")])
 
 
 def _as_text(rows: Iterable[list[Any]]) -> Iterator[bytes]:

@@ -17,6 +17,7 @@ from myomark.formats.source import Source, Unreadable
 from myomark.formats.tables.cells import CLOCK, EMPTY, MISSING, NUMBER, TEXT, Cells, cut
 from myomark.formats.tables.lines import BLANK, DATA, lead_column, line_kinds, stray_start
 from myomark.formats.tables.notation import Notation, cells_of, notation_of
+from myomark.formats.tables.stacked import turns
 
 _WRAPPED_HEADING = re.compile(rb'(?m)(^|[,;\t])"([^"\n]{1,80})\n([^"\n]{1,80})"(?=[,;\t]|$)')
 _MOST_NOTES = 100_000
@@ -30,6 +31,8 @@ class Block:
     columns: list[Column]
     width: int
     """The columns up to the last that has numbers, or a mark for a missing one."""
+    turns: list[str] = field(default_factory=list)
+    """The names that the rows go through, in a table in long form."""
 
     @property
     def header(self) -> list[list[str]]:
@@ -147,7 +150,9 @@ class _Builder:
             columns = [self._finished(column) for column in self.columns]
             filled = [i + 1 for i, column in enumerate(self.columns) if column.counts[MISSING:TEXT].any()]
             columns[0].notes += self.remarks
-            self.blocks.append(Block(self.header, self.notation.separator, columns, max(filled, default=0)))
+            names = next(filter(None, (turns(column.notes) for column in self.columns)), [])
+            width = max(filled, default=0)
+            self.blocks.append(Block(self.header, self.notation.separator, columns, width, names))
             limits.at_most(len(self.blocks), limits.BLOCKS, "separate tables")
         self.columns, self.remarks, self.rows = [], [], 0
 

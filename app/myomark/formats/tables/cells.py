@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 EMPTY, MISSING, NUMBER, CLOCK, TEXT = range(5)
 _LINE_FEED, _QUOTE = ord("\n"), ord('"')
 _MISSING = r"(?i)^(n/?a|null|none|[-+]?nan(\(\w+\))?|#n/a|#[a-z/0]+[!?]|-?1[.,]#\w+|out ?of ?range|-?∞)$"
-_DATE = r"^\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}[ T_]+"
+_DATE = r"^(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d+ days?,?)[ T_]+"
 _AFTER_TIME = r"(?i) ?([ap]m|z|utc|[-+]\d\d:?\d\d)$"
 
 

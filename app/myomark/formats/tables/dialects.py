@@ -41,8 +41,11 @@ def _last(block: Block, count: int) -> list[Column]:
 
 def _vicon(block: Block, layout: Layout) -> None:
     rows = [[cell for cell in row if cell] for row in block.header]
-    for row in block.header:
-        if len(row) > 3 and row[1] in ("Left", "Right", "General") and (time := number(row[3])) is not None:
+    are_events = False  # Gait cycle parameters are listed in the same way.
+    for row in (row for row in block.header if len(row) > 3):
+        if row[1] == "Context":
+            are_events = row[3].startswith("Time")
+        elif are_events and row[1] in ("Left", "Right", "General") and (time := number(row[3])) is not None:
             layout.events.append(Event(time, 0.0, f"{row[1]} {row[2]}".removeprefix("General ")))
     rates = [index for index, row in enumerate(rows) if len(row) == 1 and number(row[0]) and index]
     if not rates or block.width < 3:
@@ -86,6 +89,9 @@ def _trigno(block: Block, layout: Layout) -> None:
         if match := re.fullmatch(rf"(.*?)\s*\({NUMBER} ?(?:Hz)?\)", column.name):
             column.name, column.unit = units.name_and_unit(match[1])
             column.rate = as_rate(number(match[2]))
+        # A slow sensor may have too few times to show that they rise.
+        if column.name.endswith("Time Series"):
+            column.role = "time"
         if column.name and sensor and modes:
             column.name = f"{sensor}: {column.name}"
         layout.groups.append(sensor)
@@ -121,17 +127,33 @@ def _opensignals(block: Block, layout: Layout) -> None:
         devices = sorted(devices.values(), key=lambda device: device.get("position", 0))
         headings = [(device, str(name)) for device in devices for name in device["column"]]
     except (StopIteration, ValueError, AttributeError, KeyError, TypeError):
-        return  # The oldest files list no devices, and the general rules find their rate.
+        _first_opensignals(block)
+        return
     layout.groups = [str(device.get("device name", "")) for device, _ in headings]
     for column, (device, name) in zip(block.columns, headings, strict=False):
-        column.name, column.rate = name, as_rate(number(str(device.get("sampling rate"))))
-        sensors = dict(zip(device.get("label", []), device.get("sensor", []), strict=False))
+        column.rate = as_rate(number(str(device.get("sampling rate"))))
+        labels, types = (_texts(device.get(key)) for key in ("label", "sensor"))
+        # The analog columns come last, and keep their ports' names when the user has labelled them.
+        ports = labels if name in labels else _texts(device["column"])[-len(labels or types) :]
+        sensors = dict(zip(ports, types, strict=False))
+        column.name = dict(zip(ports, labels, strict=False)).get(name, name)
         if name == "nSeq":
             column.role = "counter"
         elif re.fullmatch(r"D[IO]|[IO]\d", name):
             column.kind = "trigger"
         else:
             column.role, column.kind = "signal", sensor_kind(str(sensors.get(name, "")))
+
+
+def _texts(value: object) -> list[str]:
+    return [str(item) for item in value] if isinstance(value, list) else []
+
+
+def _first_opensignals(block: Block) -> None:
+    """The oldest files list no devices, and the general rules find their rate."""
+    if listed := re.search(r'"ColumnLabels": *\[(.*?)\]', "".join(block.lines)):
+        for column, name in zip(block.columns, re.findall(r'"(.*?)"', listed[1]), strict=False):
+            column.name, column.role = name, "counter" if name == "SeqN" else "signal"
 
 
 def _openbci(block: Block, layout: Layout) -> None:
@@ -201,6 +223,25 @@ def _biometrics(block: Block, layout: Layout) -> None:
         column.name = ""
     for column, (name, unit) in zip(block.columns, stated, strict=False):
         column.name, column.unit, column.role = name, unit, "signal"
+    if any("Digitals combined" in line for line in block.lines):
+        for column in block.columns[len(stated) : len(stated) + 1]:
+            column.name, column.kind = "Digitals", "trigger"
+
+
+def _motion_analysis(block: Block, layout: Layout) -> None:
+    """Under the names come a row of rates and a row of ranges. The values are counts."""
+    names = next((row for row in block.header if row[:1] == ["Name"]), [])
+    layout.groups = []
+    for column, name in zip(block.columns, ["Time", *names[1:]], strict=False):
+        column.name = name
+
+
+def _visual3d(block: Block, layout: Layout) -> None:
+    """Its five rows of heading are each signal's file, name, type, folder and component."""
+    layout.groups = []
+    if len(rows := block.header[-4:]) == 4:
+        for column, name, type, axis in zip(block.columns, rows[0], rows[1], rows[3], strict=False):
+            column.name = name if type == "ANALOG" else f"{name} {axis}".strip()
 
 
 def _myosystem(block: Block, layout: Layout) -> None:
@@ -217,12 +258,14 @@ DIALECTS = (
     Dialect("Delsys EMGworks", r'(?m)^"?Label: .* Sampling frequency:|^"?X ?\[s\]', _emgworks),
     Dialect("Delsys Trigno", r"Trigno Discover|sensor mode:|EMG[^,(\n]{0,9}\(\d{3,}[.,]\d+\)", _trigno),
     Dialect("Noraxon", r"\bbegin.time\W+frequency", _noraxon),
-    Dialect("OpenSignals", r"OpenSignals Text File", _opensignals),
+    Dialect("OpenSignals", r'OpenSignals Text File|"ColumnLabels"', _opensignals),
     Dialect("OpenBCI", r"%OpenBCI", _openbci),
     Dialect("LabChart", r"(?m)^(Interval|ChannelTitle)=", _labchart),
     Dialect("BIOPAC AcqKnowledge", r"sec/sample\W*\n\d+ channel", _acqknowledge),
     Dialect("OpenSim", r"(?m)^endheader", _opensim),
     Dialect("BTS", r"BTS ASCII format"),
     Dialect("Biometrics", r"Channel \w+: '.*engineering units", _biometrics),
+    Dialect("Motion Analysis", r"File_Type:\W+Analog R/C", _motion_analysis),
+    Dialect("Visual3D", r"(?m)^\t(ANALOG|LINK_MODEL_BASED)\b.*\n.*\nITEM\t", _visual3d),
     Dialect("Myosystem", r"\[Myosystem", _myosystem),
 )

@@ -116,7 +116,10 @@ def _hertz(text: str, kilo: bool, separator: str) -> float:
 
 def keyed_values(block: Block) -> dict[str, str]:
     """From a row of keys with a row of values under it."""
-    for keys, values in pairwise(block.header[:6]):
+    rows = block.header[:6]
+    if block.width == 1:  # The rows have no separator to go by.
+        rows = [max((cells_of(line, mark) for mark in "\t;,"), key=len) for line in block.lines[:6]]
+    for keys, values in pairwise(rows):
         if sum(map(bool, keys)) > 2 and not any(map(number, keys)) and any(map(number, values)):
             return {key.lower(): value for key, value in zip(keys, values, strict=False) if key}
     return {}
@@ -170,6 +173,8 @@ def _aligned(line: str, block: Block) -> list[str]:
         row = (
             row if _COUNTED.match(row[0] if row else "") else ["", *row]
         )  # R gives its row numbers no heading.
+    if len(filled := [cell for cell in row if cell]) > 1 and all(cell.endswith(":") for cell in filled):
+        row = [cell.removesuffix(":") for cell in row]  # Cometa's headings.
     return [cell.strip() for cell in row] + [""] * (len(block.columns) - len(row))
 
 

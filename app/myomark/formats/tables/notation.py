@@ -6,7 +6,7 @@ import csv
 import re
 from dataclasses import dataclass
 
-from myomark.formats.source import Source, Unreadable
+from myomark.formats.source import Source, Unsettled, where_to_choose
 
 _SEPARATORS = "\t;|, "
 _VALUE = re.compile(r"[-+−(]?[.,]?\d[\d.,'\u00a0\u202f]*([eE][-+]?\d+)?[-)]?|[-\d/. T]*\d:\d\d[\d:.,]*.{0,6}")
@@ -65,6 +65,8 @@ def _separator(lines: list[str], decimal: str | None) -> str:
         candidates += [] if candidates else [";"]
         if not share_of_values(candidates[0]):
             candidates.append(",")
+    if " " in candidates and share_of_values(" ") < 1 and any(map(share_of_values, set(candidates) - {" "})):
+        candidates.remove(" ")  # The spaces are inside cells, such as "0.5 s".
     return max(candidates, key=share_of_values, default="\t")
 
 
@@ -93,8 +95,8 @@ def _thousands(cells: list[str], decimal: str | None) -> str:
     if is_decimal[","]:
         return "" if is_decimal["."] else "."
     if doubtful[","] and not is_decimal["."] and all(cell.count(",") == 1 for cell in doubtful[","]):
-        raise Unreadable(
+        raise Unsettled(
             f"the comma in {doubtful[','][0]} could mark decimals or thousands. "
-            "Choose the decimal mark (--decimal on the command line)"
+            f"Choose the decimal mark{where_to_choose('--decimal')}"
         )
     return ","

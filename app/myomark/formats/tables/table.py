@@ -13,11 +13,13 @@ from myomark.formats.source import Source, Unreadable
 from myomark.formats.tables.blocks import Block
 from myomark.formats.tables.dialects import DIALECTS, Dialect
 from myomark.formats.tables.headings import Layout, general, tell_apart
+from myomark.formats.tables.stacked import unstacked
 
 NO_TABLE = "it holds no table of numbers"
 _PLAIN = Dialect("", "")
 _MARKS = re.compile(
-    r"(?im)^\W*(recording\W+channel\W+onset_s|onset(_s)?\W+(duration|offset)|sample\W+time\W+code\W+chan)"
+    r"(?im)^\W*(recording\W+channel\W+(onset_s|trial\W+rank|other_channel)|channel\W+from_event"
+    r"|detector\W+snr_db|onset(_s)?\W+(duration|offset)|sample\W+time\W+code\W+chan)"
 )
 
 
@@ -29,7 +31,7 @@ class Table:
 
 
 def holds_marks(text: str) -> bool:
-    """Whether a text begins as a list of bursts or events, such as Myomark exports."""
+    """Whether a text begins as a list of bursts or events, or another table of results that Myomark exports."""
     return bool(_MARKS.search(text))
 
 
@@ -55,6 +57,8 @@ def _layout(block: Block, dialect: Dialect) -> Layout:
     layout = general(block)
     dialect.adjust(block, layout)
     tell_apart(layout)
+    if block.turns and dialect is _PLAIN:
+        layout.columns = unstacked(layout.columns, block.turns)
     return layout
 
 
