@@ -31,7 +31,7 @@ class Table:
 
 
 def holds_marks(text: str) -> bool:
-    """Whether a text begins as a list of bursts or events, or another table of results that Myomark exports."""
+    """Whether a text begins as a list of bursts or events, or as other results that Myomark exports."""
     return bool(_MARKS.search(text))
 
 
