@@ -4,6 +4,7 @@ python packaging/run.py               the demo
 python packaging/run.py ARGUMENTS     myomark ARGUMENTS
 python packaging/run.py test [...]    the tests; further arguments go to pytest
 python packaging/run.py check         ruff, mypy and the import contracts
+python packaging/run.py docs          the manual's reference pages and screenshots
 python packaging/run.py wheel         the sdist and the wheel, in dist/; then installs and tries the wheel
 python packaging/run.py bundle        the stand-alone application, in dist/; then tries it
 """
@@ -23,6 +24,7 @@ ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
+EXTRAS = {"test": "dev", "check": "dev", "docs": "dev", "wheel": "bundle", "bundle": "bundle"}
 
 # What Qt's wheels expect of a Linux system, and the Debian package that has it.
 QT_LIBRARIES = {
@@ -128,12 +130,14 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"Myomark needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     task = arguments[0] if arguments else ""
-    prepare({"test": "dev", "check": "dev", "wheel": "bundle", "bundle": "bundle"}.get(task, ""))
+    prepare(EXTRAS.get(task, ""))
     if task == "test":
         return call(PYTHON, "-m", "pytest", *(arguments[1:] or ["-q", "-n", "auto", "--maxprocesses", "4"]))
     if task == "check":
         checks = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("lint-imports",))
         return max(call(BIN / tool, *flags) for tool, *flags in checks)
+    if task == "docs":
+        return call(PYTHON, "docs/make/tables.py") or call(PYTHON, "docs/make/pictures.py")
     if task in ("wheel", "bundle"):
         return build_wheel() if task == "wheel" else build_bundle()
     return call(BIN / "myomark", *(arguments or ["--demo"]), cwd=None)

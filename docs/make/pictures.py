@@ -1,0 +1,95 @@
+"""Takes the manual's screenshots, by following the tutorial on the simulated demo."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QDialog, QWidget
+
+from myomark.ui import application, theme
+from myomark.ui.dialogs.export import ExportDialog
+from myomark.ui.dialogs.trials import TrialsDialog
+from myomark.ui.window import MainWindow
+
+IMAGES = Path(__file__).parents[1] / "images"
+_PATIENCE_S = 120
+
+
+def wait(condition: Callable[[], object], then_s: float = 0.4) -> None:
+    deadline, since = time.monotonic() + _PATIENCE_S, time.monotonic()
+    while time.monotonic() < since + then_s:
+        QApplication.processEvents()
+        time.sleep(0.01)
+        if not condition():
+            since = time.monotonic()
+        if time.monotonic() > deadline:
+            raise TimeoutError("The window did not settle.")
+
+
+def settle(window: MainWindow) -> None:
+    wait(lambda: window.workspace and window.space.settled and window.space.session.detection_complete)
+
+
+def press(window: MainWindow, *keys: str) -> None:
+    window.activateWindow()
+    wait(window.isActiveWindow, 0.05)
+    for key in (QKeySequence(text)[0] for text in keys):
+        QTest.keyClick(window.space.canvas, key.key(), key.keyboardModifiers())
+    settle(window)
+
+
+def save(widget: QWidget, name: str) -> None:
+    widget.show()
+    wait(lambda: True, 1.0)
+    if not widget.grab().save(str(IMAGES / f"{name}.png")):
+        raise OSError(f"{name}.png can't be written.")
+    if isinstance(widget, QDialog):
+        widget.close()
+
+
+def follow_tutorial(window: MainWindow) -> None:
+    window.resize(1366, 800)
+    window.show()
+    window.opener.open_demo()
+    settle(window)
+    session, viewport = window.space.session, window.space.viewport
+    viewport.show(0.5, 13.0)
+    press(window, "Space", *["Return"] * 5)
+    viewport.show(0.5, 13.0)
+    settle(window)
+    save(window, "window")
+
+    dialog = TrialsDialog(session.work, window)
+    dialog.after.setValue(2.5)
+    session.edit("Cut into trials", trial_rule=dialog.rule, trials=dialog.trials)
+    save(dialog, "trials")
+    window.space.navigator.show_first_trial()
+    press(window, "N")
+    save(window, "doubtful")
+    press(window, "PgDown", "Z")
+    theme.apply_theme("dark")
+    save(window, "onset")
+    theme.apply_theme("light")
+    press(window, "Z", "G")
+    (image,) = (each for each in window.findChildren(QDialog) if each.isVisible())
+    save(image, "all-trials")
+    export = ExportDialog(session.work, window.space.desk.proposals, (), lambda _: None, window)
+    export.target.edit.setText("bursts.csv")
+    save(export, "export")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["MYOMARK_HOME"] = home
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+        app, main_window = application.start("demo")
+        theme.apply_theme("light")
+        follow_tutorial(main_window)
+        main_window.close()
+        application.finish(0)
