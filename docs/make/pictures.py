@@ -60,9 +60,7 @@ def follow_tutorial(window: MainWindow) -> None:
     settle(window)
     session, viewport = window.space.session, window.space.viewport
     viewport.show(0.5, 13.0)
-    press(window, "Space", *["Return"] * 5)
-    viewport.show(0.5, 13.0)
-    settle(window)
+    press(window, "Space", "Return", "Return")
     save(window, "window")
 
     dialog = TrialsDialog(session.work, window)
