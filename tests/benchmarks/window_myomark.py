@@ -5,6 +5,7 @@ import resource
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from myomark.ui.early import import_filters_meanwhile
@@ -34,9 +35,12 @@ def spread(seconds):
     return "{:.1f} ms median, {:.1f} ms at 95 %".format(*np.percentile(1000 * np.array(seconds), (50, 95)))
 
 
-def wait(condition):
+def wait(condition, patience_s=3600):
+    deadline = time.perf_counter() + patience_s
     while not condition():
         app.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        if time.perf_counter() > deadline:
+            raise TimeoutError("The window did not answer.")
 
 
 def rest(seconds):
@@ -49,14 +53,16 @@ def say_stall(name):
     beats.clear()
 
 
-def timed(act, done=lambda: True):
-    """From the event until the picture that answers it has been painted."""
-    frames, start = len(painted), time.perf_counter()
+def next_picture():
+    frames = len(painted)
+    wait(lambda: len(painted) > frames, 10)
+
+
+def timed(act):
+    """From the event until the picture that answers it has been painted. Events come at 60 a second."""
+    start = time.perf_counter()
     act()
-    wait(done)
-    frames = max(frames, len(painted)) if done.__name__ != "<lambda>" else frames
-    app.processEvents()
-    wait(lambda: len(painted) > frames or time.perf_counter() > start + 2 or not space.canvas._stale)
+    next_picture()
     took = time.perf_counter() - start
     rest(max(1 / 60 - took, 0))
     return took
@@ -81,33 +87,25 @@ def press(key, modifier=Modifier.NoModifier):
     return lambda: QTest.keyClick(space.canvas, key, modifier)
 
 
+def slider_move(key):
+    """Until the new overlay is painted: on the channel in focus, and on every lane in view."""
+    slider, session = space.detector.rows["sensitivity"].slider, space.session
+    before, start = session.board.proposals[session.focus.key], time.perf_counter()
+    QTest.keyClick(slider, key)
+    wait(lambda: session.board.proposals[session.focus.key] is not before, 30)
+    next_picture()
+    focus = time.perf_counter() - start
+    if not space.desk.live.view_complete:
+        wait(lambda: space.desk.live.view_complete, 30)
+        next_picture()
+    return focus, time.perf_counter() - start
+
+
 def slider_moves():
-    slider, took = space.detector.rows["sensitivity"].slider, []
-    for turn in range(20):
-        before = space.session.board.proposals.get("EMG 1")
-
-        def overlay_is_new(before=before):
-            return space.session.board.proposals.get("EMG 1") is not before
-
-        def view_is_new():
-            return overlay_is_new() and space.desk.live.view_complete
-
-        start = time.perf_counter()
-        focus = timed(
-            lambda turn=turn: QTest.keyClick(
-                slider,
-                Key.Key_Right
-                if turn < 10
-                else Key.Key_Left
-                if turn < 11
-                else Key.Key_PageDown
-                if turn == 11
-                else Key.Key_Left,
-            ),
-            overlay_is_new,
-        )
-        wait(view_is_new)
-        took.append((focus, time.perf_counter() - start))
+    space.detector.rows["sensitivity"].slider.setFocus()
+    took = []
+    for key in [Key.Key_Right] * 10 + [Key.Key_Left] * 10:
+        took.append(slider_move(key))
         rest(0.3)
     say("slider to new overlay, channel in focus", spread([each[0] for each in took]))
     say("slider to new overlay, every lane in view", spread([each[1] for each in took]))
@@ -119,16 +117,12 @@ def pans_and_zooms(when):
         space.viewport.show(0, width)
         if when == "settled":
             wait(lambda: space.settled)
-        step = -1 if width < 1000 else -0.005
-        say(
-            f"pan, {width:.0f} s view, {when}",
-            spread([timed(lambda s=step: wheel(s * 0.4, Modifier.ShiftModifier)) for _ in range(80)]),
-        )
+        notches = -min(0.4, 0.12 * (limits[1] - width) / width)  # 80 steps stay within the file.
+        took = [timed(partial(wheel, notches, Modifier.ShiftModifier)) for _ in range(80)]
+        say(f"pan, {width:.0f} s view, {when}", spread(took))
     space.viewport.show(*limits)
-    say(
-        f"zoom, whole file to 0.1 s and back, {when}",
-        spread([timed(lambda n=n: wheel(n)) for n in [1] * 40 + [-1] * 39]),
-    )
+    took = [timed(partial(wheel, notches)) for notches in [1] * 40 + [-1] * 39]
+    say(f"zoom, whole file to 0.1 s and back, {when}", spread(took))
 
 
 def edits():

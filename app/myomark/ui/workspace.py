@@ -25,6 +25,7 @@ from myomark.ui.widgets import width_of_names
 
 _LEFT_EM, _RIGHT_EM = 10, 23
 _LEAST_TABLE_SHARE = 0.3
+_MOST_RECORDINGS_SHARE = 0.4
 
 
 class Workspace(QSplitter):
@@ -95,7 +96,12 @@ class Workspace(QSplitter):
             self.setSizes([left, max(self.window().width() - left - right, 1), right])
 
     def _show_study(self) -> None:
-        self.recordings.setVisible(len(self._opener.study.paths) > 1)
+        count, em = len(self._opener.study.paths), self.fontMetrics().height()
+        self.recordings.setVisible(count > 1)
+        if "left" not in self._preferences.layout:
+            total = self.window().height()
+            height = min(round((1.5 * count + 4) * em), round(_MOST_RECORDINGS_SHARE * total))
+            self.left.setSizes([height, total - height])
 
     def _fit_detector_soon(self) -> None:
         QTimer.singleShot(0, self, self._fit_detector)

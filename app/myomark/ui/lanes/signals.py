@@ -19,7 +19,7 @@ _VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "µV": 1e-6, "μV": 1e-6}
 _DOTS_FROM_PX = 5
 _HEADROOM = 1.12
 _CLOSE_UP_S = 0.55
-_FAINT_SHARE = 1 / 15
+_FAINT_SHARE = 1 / 10
 GREY = "grey"
 COLOUR_MAPS = {GREY: "White to black", "viridis": "Viridis", "magma": "Magma"}
 

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from itertools import accumulate
+
 from PySide6.QtCore import QModelIndex, Qt, QTimer
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QComboBox,
@@ -21,6 +24,8 @@ from myomark.ui.widgets import keyboard_only, named, plain_label, width_of_names
 
 _PAUSE_MS, _LATEST_MS = 70, 500
 """The plot comes first: the table catches up at the first pause, or at the latest after the second time."""
+_PADDING, _SQUEEZE = 14, 5
+"""Pixels beside a column's text, and how many of them it can do without."""
 _SCOPES = {"all": "All channels", "channel": "This channel", "trial": "This trial"}
 
 
@@ -55,7 +60,7 @@ class BurstTable(QWidget):
         self.view.itemDelegate().closeEditor.connect(self._catch_up_soon)
         self._session.changed.connect(self._follow)
         self._session.selection_changed.connect(self._catch_up_soon)
-        self._fit_channel_column()
+        self._fit_columns()
         self._catch_up()
 
     @property
@@ -80,24 +85,37 @@ class BurstTable(QWidget):
         header.setSectionsMovable(True)
         header.setSortIndicator(POSITION["onset"], Qt.SortOrder.AscendingOrder)
         view.setSortingEnabled(True)
-        for index, column in enumerate(COLUMNS):
-            header.resizeSection(index, view.fontMetrics().horizontalAdvance(column.width) + 14)
         return view
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_columns()
 
     def _follow(self, update: Update) -> None:
         narrowed = self.scope.currentData() != "all" and update.touches_view("focus", "trial")
         if update.touches_marks or narrowed or update.touches("channels", "trial_rule", "settings"):
             self._outdated = True
             self._catch_up_soon()
-        if update.touches("channels"):
-            self._fit_channel_column()
+        if update.touches("channels", "trial_rule"):
+            self._fit_columns()
         if update.before is None:
             self.view.reset()  # An open editor belongs to the recording before.
             self._catch_up()
 
-    def _fit_channel_column(self) -> None:
-        names = [COLUMNS[0].width, *(channel.name for channel in self._session.work.shown)]
-        self.view.horizontalHeader().resizeSection(0, width_of_names(self, names) + 14)
+    def _fit_columns(self) -> None:
+        """Those on view fill the width exactly: a number that the edge cut in two would be misread."""
+        view, header, session = self.view, self.view.horizontalHeader(), self._session
+        for name in ("trial", "latency"):
+            view.setColumnHidden(POSITION[name], not session.document.trials)
+        widths = [view.fontMetrics().horizontalAdvance(column.width) + _PADDING for column in COLUMNS]
+        names = [COLUMNS[0].width, *(channel.name for channel in session.work.shown)]
+        widths[0] = width_of_names(self, names) + _PADDING
+        order = [i for i in map(header.logicalIndex, range(len(COLUMNS))) if not view.isColumnHidden(i)]
+        room = self.width() - view.verticalScrollBar().sizeHint().width() - 2 * view.frameWidth()
+        ends = list(accumulate(widths[index] for index in order))
+        count = max(sum(end - _SQUEEZE * n <= room for n, end in enumerate(ends, start=1)), 1)
+        each, odd = divmod(room - ends[count - 1], count)
+        for place, index in enumerate(order):
+            header.resizeSection(index, widths[index] + (each + (place < odd) if place < count else 0))
 
     def _refresh(self) -> None:
         self._outdated = True
@@ -134,8 +152,6 @@ class BurstTable(QWidget):
         self.model.show_board(
             board, keys, session.trial.number if scope == "trial" and session.trial else None
         )
-        for name in ("trial", "latency"):
-            self.view.setColumnHidden(POSITION[name], not session.document.trials)
         waiting = f" · {board.n_pending} to review" if board.n_pending else ""
         self._heading.setText(f"{self.model.rowCount()} burst{'s' * (self.model.rowCount() != 1)}{waiting}")
 
