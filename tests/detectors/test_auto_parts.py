@@ -25,14 +25,14 @@ def test_the_best_path_beats_every_other(seed):
 
 def steps_only(cells):
     """Independent Gaussian samples, with a step as every ramp."""
-    steps = np.ones((5, 1))
+    steps = np.ones((6, 1))
     return Power(cells, 0.001, 0.5, steps, steps, 0.0)
 
 
 def test_the_posterior_of_a_step_is_that_of_the_gaussian_densities():
     x = np.random.default_rng(0).standard_normal(600) * np.where(np.arange(600) < 300, 0.9, 2)
-    seen, loud = x[220:480], np.sqrt(np.mean(x[300:480] ** 2))
-    logs = [stats.norm.logpdf(seen, scale=np.where(np.arange(260) < at, 1, loud)).sum() for at in range(160)]
+    seen, loud = x[220:580], np.sqrt(np.mean(x[300:580] ** 2))
+    logs = [stats.norm.logpdf(seen, scale=np.where(np.arange(360) < at, 1, loud)).sum() for at in range(160)]
     total = np.cumsum(np.r_[0, np.exp(logs - np.max(logs))])
     expected = 219.5 + np.interp((0.05, 0.5, 0.95), total / total[-1], np.arange(161))
     placed = place_onsets(steps_only(x**2), *np.array([[300], [0], [600]]))

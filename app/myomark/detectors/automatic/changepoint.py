@@ -30,7 +30,7 @@ _PRIOR_BURSTS = 1.0
 """How many of a channel's own edges count for as much as the prior."""
 _STAIRS = 24
 _REACH_S = 0.08
-_BEYOND_S = 0.1
+_BEYOND_S = 0.2
 _LOCAL_REST_S = 0.22
 _LOCAL_SHARE = 0.8
 _UNSEEN = 1e-4
