@@ -149,3 +149,43 @@ def workbook(path, **sheets):
             sheet.append(row)
     book.save(path)
     return path
+
+
+def c3d_of_counts(counts, offset=0, form="SIGNED", first=1):
+    """One analog channel of 16-bit counts and no markers, a sample to a frame, which ezc3d can't write."""
+
+    def entry(name, number, body):
+        return (
+            struct.pack("bb", len(name), number)
+            + name.encode()
+            + struct.pack("<H", len(body) + 3)
+            + body
+            + b"\0"
+        )
+
+    def words(*values):
+        return bytes([2, 1, len(values)]) + np.array(values).astype("<u2").tobytes()
+
+    def real(value):
+        return bytes([4, 1, 1]) + struct.pack("<f", value)
+
+    def text(value):
+        return bytes([255, 2, len(value), 1]) + value.encode()
+
+    last = first + len(counts) - 1
+    point = {"USED": words(0), "SCALE": real(1), "RATE": real(RATE), "DATA_START": words(4)}
+    analog = {"USED": words(1), "SCALE": real(0.5), "RATE": real(RATE), "GEN_SCALE": real(1)}
+    groups = {
+        "POINT": {**point, "FRAMES": words(min(len(counts), 0xFFFF))},
+        "ANALOG": {**analog, "OFFSET": words(offset), "LABELS": text("EMG"), "FORMAT": text(form)},
+        "TRIAL": {
+            "ACTUAL_START_FIELD": words(first, first >> 16),
+            "ACTUAL_END_FIELD": words(last, last >> 16),
+        },
+    }
+    parameters = bytes([1, 0x50, 2, 84])
+    for number, (group, members) in enumerate(groups.items(), 1):
+        parameters += entry(group, -number, b"") + b"".join(entry(k, number, v) for k, v in members.items())
+    header = struct.pack("<BBHHHHHfHHf", 2, 0x50, 0, 1, first, min(last, 0xFFFF), 0, 1, 4, 1, RATE)
+    samples = np.asarray(counts).astype("<u2").tobytes()
+    return header.ljust(512, b"\0") + parameters.ljust(1024, b"\0") + samples + bytes(-len(samples) % 512)

@@ -177,3 +177,32 @@ def test_a_sheet_for_each_muscle(tmp_path):
     assert_array_equal(matrix(myomark.read(path, 1000, sheet="BF")), X[:, 1:])
     with pytest.raises(myomark.ReadError, match=r"no sheet named 'TA' \(it has VL, BF\)"):
         myomark.read(path, 1000, sheet="TA")
+
+
+@pytest.mark.parametrize(
+    ("offset", "form"),
+    [(2048, "SIGNED"), (-20, "SIGNED"), (32_767, "UNSIGNED"), (32_800, "UNSIGNED"), (32_768, "SIGNED")],
+)
+def test_c3d_counts_are_measured_from_their_offset(tmp_path, offset, form):
+    counts = np.arange(-200, 200)
+    path = files.written(tmp_path, files.c3d_of_counts(counts + offset, offset, form), "a.c3d")
+    assert_array_equal(myomark.read(path).channels[0].samples(), counts / 2)
+
+
+def test_a_c3d_of_more_frames_than_its_header_can_count_ends_with_its_last(tmp_path):
+    counts = np.arange(70_000) % 100
+    path = files.written(tmp_path, files.c3d_of_counts(counts, first=101), "a.c3d")
+    assert_array_equal(myomark.read(path).channels[0].samples(), counts / 2)
+
+
+def test_wfdb_keeps_a_micro_sign_and_accents(tmp_path):
+    files.written(tmp_path, bytes(200), "r.dat")
+    path = files.written(tmp_path, "r 1 1000 100\nr.dat 16 10(0)/µV 16 0 0 0 0 Bíceps R\n# é\n", "r.hea")
+    assert files.facts(myomark.read(path)) == [("Bíceps R", "µV", 1000)]
+
+
+def test_a_sheet_with_a_whole_line_of_text_in_each_cell(tmp_path):
+    x = files.noise()
+    lines = ["time,TA,SOL", *files.rows_of(files.timed(x)).splitlines()]
+    path = files.workbook(tmp_path / "a.xlsx", Sheet=[[line] for line in lines])
+    assert_array_equal(files.matrix(myomark.read(path)), x)

@@ -127,6 +127,63 @@ EXPORTS = {
         "\t\tUnidade = V\n\t[canal 2]\n\t\tUnidade = uV\n\t[canal 9]\n\t\tUnidade = V\n[Dados]\n" + TABBED,
         [("Canal 2", "uV", 2000), ("Canal 9", "V", 2000)],
     ),
+    "AcqKnowledge with repeated names and an empty unit": (
+        "a.acq\n1 msec/sample\n2 channels\nEMG100C\n\nEMG100C\nVolts\nCH1\tCH2\t\n400\t400\t\n" + TABBED,
+        [("EMG100C", "", 1000), ("EMG100C (2)", "Volts", 1000)],
+    ),
+    "Student Lab": (
+        "a.acq\n1 msec/sample\n2 channels\nEMG\nmV\nGrip\nkg\nsec,CH1,CH2,\n,400 samples,400 samples,\n"
+        + lines("{t},{a},{b},"),
+        [("EMG", "mV", 1000), ("Grip", "kg", 1000)],
+    ),
+    "LabChart with its last channel switched off": (
+        "Interval=\t0.001 s\nChannelTitle=\tEMG\tGrip\tOff\nRange=\t2 mV\t10 V\t1 V\n"
+        + lines("{t}\t{a}\t{b}\t"),
+        [("EMG", "mV", 1000), ("Grip", "V", 1000)],
+    ),
+    "Vicon with a section that is empty": (
+        VICON + "\nTrajectories\n100\n,,S1:LHEE,,\nFrame,Sub Frame,X,Y,Z\n,,mm,mm,mm\n" + lines("{n},0,,,"),
+        [("Sensor 1 EMG", "V", 1000), ("Sensor 2 EMG", "V", 1000)],
+    ),
+    "OpenSignals with labelled ports": (
+        opensignals(a={**device(0, "EMG"), "column": ["nSeq", "A1", "A2"], "label": ["TA", "SOL"]})
+        + lines("{n}\t{a}\t{b}"),
+        [("TA", "", 1000), ("SOL", "", 1000)],
+    ),
+    "OpenSignals, the oldest": (
+        '# {"SamplingFrequency": "1000", "ColumnLabels": ["SeqN", "EMG", "ACC"]}\n' + lines("{n}\t{a}\t{b}"),
+        [("EMG", "", 1000), ("ACC", "", 1000)],
+    ),
+    "EMGworks saved again by pandas": (
+        "X[s],TA,X[s].1,SOL\n" + rows_of(np.column_stack((timed(X[:, 0]), timed(X[:, 1], 500)))),
+        [("TA", "", 1000), ("SOL", "", 500)],
+    ),
+    "Motion Analysis": (
+        "File_Type:\tAnalog R/C ASCII\tGeneration#:\t2\nBoard_Type:\tNI\tPolarity:\tBipolar\n"
+        "BitDepth:\t16\tPreciseRate:\t1000.000000\n\n\nName\tTA\tF1X\t\nRate\t1000\t1000\t\nRange\t5000\t10000\t\n"
+        + lines("{t}\t{a}\t{b}\t"),
+        [("TA", "", 1000), ("F1X", "", 1000)],
+    ),
+    "Cometa": (
+        "Trial.c3d\nTime(s):\tR.Biceps(uV):\tL.Biceps(uV):\n" + lines("{t}\t{a}\t{b}"),
+        [("R.Biceps", "uV", 1000), ("L.Biceps", "uV", 1000)],
+    ),
+    "LabVIEW": (
+        "LabVIEW Measurement\t\nSeparator\tTab\n***End_of_Header***\t\n\n"
+        "Channels\t2\t\t\nY_Unit_Label\tVolts\tN\t\n"
+        "Delta_X\t0.001000\t0.001000\t\n***End_of_Header***\nX_Value\tTA\tGrip\tComment\n"
+        + lines("\t{a}\t{b}"),
+        [("TA", "Volts", 1000), ("Grip", "N", 1000)],
+    ),
+    "MegaWin": (
+        "[DEFINITIONS]\nSamplingFreq=1000\n\n[SOURCE NAMES]\nSoleus\nSoleus\n\n[SIDE INFO]\nR\nL\n\n"
+        "[UNITS]\nuV\nuV\n\n[DATA]\n" + TABBED,
+        [("Soleus R", "uV", 1000), ("Soleus L", "uV", 1000)],
+    ),
+    "PhysioNet": (
+        "'sample interval','TA','SOL'\n'0.00025 sec','mV','mV'\n" + lines("{n},{a},{b}"),
+        [("TA", "mV", 4000), ("SOL", "mV", 4000)],
+    ),
     "Qualisys": (
         "NO_OF_SAMPLES\t400\nFREQUENCY\t1500\nCHANNEL_NAMES\tTA\tSOL\nCHANNEL_GAIN\t1\t1\n" + TABBED,
         [("TA", "", 1500), ("SOL", "", 1500)],
@@ -186,3 +243,26 @@ def test_opensignals_says_what_each_sensor_is_and_lost_packets_are_gaps(tmp_path
     (channel,) = myomark.read(written(tmp_path, content)).channels
     assert channel.kind == "emg"
     assert np.flatnonzero(np.isnan(channel.samples())).tolist() == list(range(300, 310))
+
+
+def test_vicon_gait_parameters_are_not_events(tmp_path):
+    parameters = "Gait Cycle Parameters\nSubject,Context,Name,Value,Units\nS1,Left,Cadence,1.1,steps/s\n\n"
+    assert marks(myomark.read(written(tmp_path, parameters + VICON))) == [(0.25, "Left Foot Strike")]
+
+
+def test_visual3d_names_come_from_its_rows_of_heading(tmp_path):
+    header = "\ta.c3d\ta.c3d\n\tTA\tKnee\n\tANALOG\tLINK_MODEL_BASED\n\tORIGINAL\tORIGINAL\nITEM\t0\tX\n"
+    recording = myomark.read(written(tmp_path, header + lines("{n}\t{a}\t{b}")), 1000)
+    assert [channel.name for channel in recording.channels] == ["TA", "Knee X"]
+    assert_array_equal(matrix(recording), X)
+
+
+def test_biometrics_digitals_are_a_trigger(tmp_path):
+    header = "Channel 1: 'RF', 400 values, engineering units: mV, no filters.\nDigitals combined (event=16)\n"
+    rows = rows_of(np.column_stack((X[:, 0], 16 * (np.arange(400) >= 100))), "\t")
+    assert marks(myomark.read(written(tmp_path, header + rows), 1000)) == [(0.1, "Digitals 16")]
+
+
+def test_noraxon_values_without_times_take_the_stated_rate(tmp_path):
+    header = 'type;name;begin_time;frequency;units\nsignal;"TA";0;1500;"uV"\n\nvalue\n'
+    assert facts(myomark.read(written(tmp_path, header + lines("{a}")))) == [("TA", "uV", 1500)]

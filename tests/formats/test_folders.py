@@ -1,9 +1,13 @@
 import gzip
 import json
 
+import pytest
+
 import myomark
+from myomark.cli.main import run
+from myomark.export.catalogue import FORMATS
 from myomark.formats.folders import file_filter, find_recordings
-from tests.formats.files import edf_header, facts, marks, noise, rows_of, workbook, written
+from tests.formats.files import edf_header, facts, marks, noise, rows_of, timed, workbook, written
 
 
 def test_one_entry_for_each_recording_in_natural_order(tmp_path):
@@ -24,6 +28,32 @@ def test_one_entry_for_each_recording_in_natural_order(tmp_path):
     written(tmp_path, "\ufeffrecording;channel;onset_s;offset_s\n", "bursts.csv")
     workbook(tmp_path / "bursts.xlsx", Bursts=[["recording", "channel", "onset_s"]])
     assert find_recordings(tmp_path) == [tmp_path / name for name in wanted]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "recording,channel,trial,rank,latency_s,lag_s",
+        "recording,channel,other_channel,trial,both_s",
+        "channel;from_event;to_event;cycles",
+        "detector,snr_db,fpr,tpr",
+    ],
+)
+def test_a_table_of_analysis_is_no_recording(tmp_path, heading):
+    path = written(tmp_path, f"\ufeff{heading}\n" + rows_of(noise(4)))
+    assert find_recordings(tmp_path) == []
+    with pytest.raises(myomark.ReadError, match="not a recording"):
+        myomark.read(path, 1000)
+
+
+def test_no_export_is_taken_for_a_recording(tmp_path):
+    x = noise(1, 6000)
+    x[2000:3000] *= 20
+    path = written(tmp_path, "time,EMG\n" + rows_of(timed(x)), "walk.csv")
+    for name in FORMATS:
+        assert run(["export", str(path), "--format", name, "-o", str(tmp_path)]) == 0
+    assert len(list(tmp_path.iterdir())) > len(FORMATS)
+    assert find_recordings(tmp_path) == [path]
 
 
 def test_the_open_dialog_offers_all_recordings_first():

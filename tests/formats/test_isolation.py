@@ -11,6 +11,7 @@ import myomark
 from myomark.formats import isolation, limits
 from myomark.formats.preview import preview
 from myomark.formats.reading import open_recording
+from myomark.model.errors import ChoiceNeeded
 from myomark.model.progress import Cancelled, no_progress
 from myomark.model.recording import ImportChoices
 from tests.formats import files
@@ -104,3 +105,14 @@ def test_cancelling_ends_the_child(array, monkeypatch):
         open_recording(array, progress=cancel)
     assert running
     assert not any(child.is_running() for child in running)
+
+
+def test_a_choice_that_does_not_fit_is_still_one_to_ask_again(array):
+    with pytest.raises(ChoiceNeeded, match="no variable named 'emg'"):
+        myomark.read(array, 1000, sheet="emg")
+
+
+def test_an_answer_far_larger_than_a_pipe_arrives_whole(tmp_path):
+    x = files.noise(count=500_000)
+    np.save(tmp_path / "a.npy", x)
+    assert np.array_equal(files.matrix(myomark.read(tmp_path / "a.npy", 1000)), x)

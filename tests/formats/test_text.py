@@ -63,6 +63,11 @@ SAVED = {
     "time last": each_line(lambda line: ",".join(np.roll(line.split(","), -1))),
     "milliseconds": HEAD.replace("time", "time_ms") + rows_of(timed(X, 1)),
     "Unix time": HEAD + "".join(f"{1_700_000_000_000 + n},{a},{b}\n" for n, (a, b) in enumerate(X)),
+    "units in the cells": "time,Biceps (mV),Tríceps\n"
+    + "".join(f"{t} s,{a},{b}µV\n" for t, a, b in timed(X)),
+    "durations as pandas writes them": HEAD
+    + "".join(f"0 days 00:00:{t:09.6f},{a},{b}\n" for t, a, b in timed(X)),
+    "dates in days": HEAD + "".join(f"{45_000.4 + t / 86_400},{a},{b}\n" for t, a, b in timed(X)),
     "typographic minus": CLEAN.replace("-", "−"),
     "negatives in brackets": re.sub(r"-([\d.]+)", r"(\1)", CLEAN),
     "thousands commas": grouped(","),
@@ -282,3 +287,46 @@ def test_progress_rises_and_can_stop_the_work(tmp_path, monkeypatch):
 
     with pytest.raises(Cancelled):
         open_recording(path, progress=stop)
+
+
+def test_a_long_table_has_a_channel_for_each_name(tmp_path):
+    rows = "".join(f"{t},TA,{a}\n{t},SOL,{b}\n" for t, a, b in timed(X))
+    recording = myomark.read(written(tmp_path, "time,muscle,value (mV)\n" + rows))
+    assert facts(recording) == [("TA", "mV", 1000), ("SOL", "mV", 1000)]
+    assert_array_equal(matrix(recording), X)
+    assert not recording.events
+
+
+def test_labels_that_alternate_at_times_of_their_own_are_not_channels(tmp_path):
+    rows = "".join(f"{t},{'ab'[n % 2]},{a}\n" for n, (t, a, _) in enumerate(timed(X)))
+    assert_array_equal(matrix(myomark.read(written(tmp_path, "time,phase,emg\n" + rows))), X[:, :1])
+
+
+def test_a_few_codes_among_blanks_are_events_and_no_channel(tmp_path):
+    codes = {100: 7, 300: 2}
+    rows = "".join(f"{t},{a},{codes.get(n, '')}\n" for n, (t, a, _) in enumerate(timed(X)))
+    recording = myomark.read(written(tmp_path, "time,emg,Marker\n" + rows))
+    assert (len(recording.channels), marks(recording)) == (1, [(0.1, "Marker 7"), (0.3, "Marker 2")])
+
+
+def test_sums_worked_out_beside_the_samples_are_left_out(tmp_path):
+    recording = myomark.read(written(tmp_path, HEAD + BODY.replace("\n", ",,Peak,3.1\n", 1)))
+    assert (facts(recording), recording.events) == (FACTS, ())
+    assert "right of column 3" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("piece", [1001, decoding.PIECE_BYTES])
+@pytest.mark.parametrize(
+    ("row", "first"),
+    [
+        ("EMG:{},Grip:{}", "EMG"),
+        ("A0 = {}  A1 = {}", "A0"),
+        (r"b'{},{}\r\n'", "Column 1"),
+        ("({}, {})", "Column 1"),
+    ],
+)
+def test_what_a_script_prints_round_its_numbers(tmp_path, monkeypatch, row, first, piece):
+    monkeypatch.setattr(decoding, "PIECE_BYTES", piece)
+    recording = myomark.read(written(tmp_path, "".join(row.format(*x) + "\n" for x in X.tolist())), 1000)
+    assert recording.channels[0].name == first
+    assert_array_equal(matrix(recording), X)

@@ -38,3 +38,27 @@ def test_a_loop_that_runs_unevenly_is_not_riddled_with_gaps():
     steps = steps_of(np.cumsum(np.random.default_rng(0).choice([1, 2], 5000, p=[0.7, 0.3])) / 1000)
     assert steps.rate(1.0) == pytest.approx(1000 / 1.3, rel=0.01)
     assert not len(steps.breaks)
+
+
+@pytest.mark.parametrize("lost", [0, 500])
+def test_times_of_five_significant_digits_keep_their_rate_and_their_gap(lost):
+    times = np.char.mod("%.5g", np.arange(150_000) / 1000).astype(float)
+    steps = steps_of(np.delete(times, np.arange(lost) + 50_000))
+    assert steps.rate(1.0) == pytest.approx(1000, rel=1e-4)
+    assert steps.runs().place(149_000) == 149_000 + lost
+
+
+@pytest.mark.parametrize(
+    ("times", "rate"),
+    [((4000 + np.arange(1200) / 2000).astype(np.float32), 2000), (36_000.0 + np.arange(1250) // 100, 100)],
+    ids=["single precision", "whole seconds"],
+)
+def test_a_coarse_clock_gives_the_exact_rate(times, rate):
+    steps = steps_of(times)
+    assert (steps.rate(1.0), len(steps.breaks)) == (rate, 0)
+
+
+def test_samples_stamped_as_their_bunch_is_unpacked_have_no_gaps():
+    rows = np.arange(3000)
+    steps = steps_of(rows // 10 * 0.04 + rows % 10 * 1e-5)
+    assert (steps.rate(1.0), len(steps.breaks)) == (pytest.approx(250, rel=1e-3), 0)

@@ -70,6 +70,48 @@ LAYOUTS = {
         {"data": X, "isi": 0.5, "isi_units": "ms", "labels": ["TA ", "SOL"], "units": ["mV", "mV"]},
         pair("TA", "SOL", "mV", 2000),
     ),
+    "names in a header": (
+        {"data": X, "header": {"fs": 1000, "labels": cells("TA", "SOL")}},
+        pair("TA", "SOL"),
+    ),
+    "the frequency of a stimulus": ({"emg": X, "t": TIME, "freq": 20}, pair("emg 1", "emg 2")),
+    "Signal": (
+        {
+            "wave": {
+                "values": X,
+                "interval": 0.001,
+                "chaninfo": np.array([("TA", "mV"), ("SOL", "mV")], [("title", "O"), ("units", "O")]),
+            }
+        },
+        pair("TA", "SOL", "mV"),
+    ),
+    "Qualisys": (
+        {
+            "walk": {
+                "FrameRate": 100,
+                "Trajectories": {"Labeled": {"Data": np.ones((20, 4, 400))}},
+                "Analog": {"Frequency": 1000, "Labels": cells("TA", "SOL"), "Data": X.T},
+            }
+        },
+        pair("TA", "SOL"),
+    ),
+    "time in a cell array": (
+        {"data": cells(TIME, *X.T), "names": cells("Time", "TA", "SOL"), "fs": 1000},
+        pair("TA", "SOL"),
+    ),
+    "LabChart, a matrix for each block": (
+        {
+            f"{key}_block{number}": value
+            for number, half in enumerate(np.split(X, 2), 1)
+            for key, value in {
+                "data": half.T,
+                "ticktimes": TIME[:200],
+                "titles": ["TA ", "SOL"],
+                "units": ["V", "V"],
+            }.items()
+        },
+        pair("TA", "SOL", "V"),
+    ),
     "Noraxon": (
         {"record": {"signals": {"signal_1": signal("TA", X[:, 0]), "signal_2": signal("SOL", X[:, 1])}}},
         pair("TA", "SOL", "uV"),

@@ -37,6 +37,8 @@ _COUNTER_NAME = re.compile(
 _UNITS_S = (1.0, 1e-3, 1e-6, 1e-9, 60.0)
 _SLOWEST_STEP_S = 0.05
 """A longer step with no unit could as well be in milliseconds: 0.5 is 2 Hz or 2 kHz."""
+_DAY_S, _FIRST_DAY = 86_400.0, 30_000
+"""Spreadsheets and MATLAB count dates in days."""
 _SPARSE = 0.01
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 30, 200
 
@@ -238,6 +240,8 @@ def _length(present: NDArray[np.bool_]) -> int:
 def _unit_s(clock: _Clock) -> float | None:
     words = [clock.column.unit, *re.findall(r"[^\W\d_][^\W\d_A-Z]*", clock.column.name), clock.column.name]
     named = next(filter(None, map(units.seconds_in, words)), None)
+    if not named and clock.steps.first > _FIRST_DAY and clock.steps.step < _SLOWEST_STEP_S / _DAY_S:
+        return _DAY_S
     return named or _unix_unit(clock.steps.first) or (1.0 if clock.steps.step <= _SLOWEST_STEP_S else None)
 
 
@@ -252,7 +256,7 @@ def _axis(source: Source, clock: _Clock | None, stated: float | None, counters: 
     steps, name, unit = clock.steps, clock.column.name or "its time column", _unit_s(clock)
     if stated is None and unit:
         rate = steps.rate(unit)
-        if steps.error * len(clock.column.values) > 5:
+        if not steps.rounded and steps.error * len(clock.column.values) > 5:
             source.warn(f"The times are uneven, so the samples were spaced evenly, at {rate:.6g} Hz.")
     else:
         rate = stated or source.given_rate(f"{name} rises by {steps.step:.4g} a row, but in no stated unit")

@@ -77,7 +77,7 @@ def _first_cells(workbook: IO[bytes]) -> bytes:
     with zipfile.ZipFile(workbook) as archive:
         shared = "xl/sharedStrings.xml"
         with archive.open(shared if shared in archive.namelist() else "xl/worksheets/sheet1.xml") as part:
-            return b",".join(re.findall(rb"<t>([^<]*)</t>", part.read(8192)))
+            return b",".join(re.findall(rb"<t(?: [^>]*)?>([^<]*)</t>", part.read(8192)))
 
 
 def _natural(name: str) -> tuple[list[str | int], str]:

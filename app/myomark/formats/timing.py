@@ -14,6 +14,7 @@ from myomark.model.recording import Floats, Samples
 _ENOUGH = 100_000
 """Points from which to take a median or a slope."""
 _LARGEST_BUNCH = 256
+_SHORTEST_LINE = 100
 _HALF_DAY_S = 43_200
 
 
@@ -31,6 +32,8 @@ class Steps:
     """The samples before which time jumps."""
     jumps: Samples
     """By how much more than a step. Negative where it starts again."""
+    rounded: bool = False
+    """All that is uneven in the times comes of the digits that they were written with."""
 
     def rate(self, seconds: float) -> float:
         """For a unit of ``seconds``. A whole number, where the times can't tell it from one."""
@@ -70,6 +73,12 @@ def steps_of(times: Floats) -> Steps | None:
     even = even and bool(np.mean(abs(some - np.rint(some / usual) * usual) < 0.35 * usual) > 0.95)
     limit = 1.5 * usual if even else 5 * float(np.quantile(forward, 0.9))
     breaks = np.flatnonzero((d > limit) | (d < -limit / 3))
+    if len(breaks) or not even:
+        digits = _few_digits(t) if (some == 0).any() else None
+        if line := _rounded_line(t, digits):
+            return Steps(float(t[0]), *line, True, breaks[:0], np.empty(0), rounded=True)
+        if digits:
+            breaks = breaks[abs(d[breaks]) > 1.5 * _last_digit(t[breaks + 1], digits)]
     if _come_in_bunches(d, breaks, even):
         even, limit = False, 5 * float(np.median(d[breaks]))
         breaks = np.flatnonzero((d > limit) | (d < -limit / 3))
@@ -101,6 +110,38 @@ def _filled(times: Floats) -> Samples:
     step = np.median(np.diff(t[at[:_ENOUGH]]) / np.diff(at[:_ENOUGH]))
     rows = np.arange(len(t))
     return np.asarray(np.interp(rows, at, t[at]) + step * (rows - np.clip(rows, at[0], at[-1])))
+
+
+def _spread(t: Samples) -> NDArray[np.intp]:
+    return np.linspace(0, len(t) - 1, min(len(t), _ENOUGH)).astype(np.intp)
+
+
+def _last_digit(t: Samples, digits: int) -> Samples:
+    """What the last of so many significant digits is worth in each time."""
+    return np.asarray(10 ** (np.floor(np.log10(np.maximum(abs(t), 1e-12))) + 1 - digits))
+
+
+def _few_digits(t: Samples) -> int | None:
+    """MATLAB's csvwrite keeps five significant digits, so that late in a recording many rows share a time."""
+    some = t[_spread(t)]
+    counted = ((digits, some / _last_digit(some, digits)) for digits in range(4, 8))
+    return next((digits for digits, x in counted if (abs(x - np.rint(x)) < 1e-6).all()), None)
+
+
+def _rounded_line(t: Samples, digits: int | None) -> tuple[float, float] | None:
+    """The step and its error, if the times are even but for the digits that they were written with."""
+    rows = _spread(t)
+    some, span = t[rows], t[-1] - t[0]
+    if len(t) < _SHORTEST_LINE or not 1e-12 < span < 1e20:
+        return None
+    slack = np.full(len(rows), 0.4 * span / len(t))  # A lost sample puts some time half a step out.
+    if digits:
+        slack = np.maximum(slack, 0.75 * _last_digit(some, digits))
+    step, start = np.polyfit(rows, some - t[0], 1, w=slack.min() / slack)
+    misses = abs(some - t[0] - start - step * rows)
+    if not (step > 0 and (misses <= slack).all()):
+        return None
+    return (float(step), float(misses.max() / span)) if np.ptp(slack) else _slope(t, rows[:0])
 
 
 def _come_in_bunches(d: Samples, breaks: NDArray[np.intp], even: bool) -> bool:
@@ -137,10 +178,13 @@ def _slope(t: Samples, breaks: NDArray[np.intp]) -> tuple[float, float]:
     edges = np.r_[0, breaks + 1, len(t)]
     longest = int(np.argmax(np.diff(edges)))
     rows = np.arange(edges[longest], edges[longest + 1], (edges[longest + 1] - edges[longest]) // _ENOUGH + 1)
+    rises = rows[1:][t[rows[1:]] != t[rows[1:] - 1]]
+    if 2 < len(rises) < len(rows) / 2:  # A coarse clock is right only as it ticks.
+        rows = rises
     x, y = rows - rows.mean(), t[rows] - t[rows[0]]
     y -= y.mean()
     slope = float(x @ y / (x @ x))
-    return slope, float(abs(y - slope * x).max() / (slope * len(x) * (x[1] - x[0]))) if slope > 0 else 1.0
+    return slope, float(abs(y - slope * x).max() / (slope * (x[-1] + x[1] - 2 * x[0]))) if slope > 0 else 1.0
 
 
 def counts_up(x: Floats, strictly: bool) -> bool:

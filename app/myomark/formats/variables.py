@@ -6,6 +6,7 @@ names and units. Delsys, Spike2, OT Bioelettronica, Noraxon, BIOPAC, FieldTrip a
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -20,13 +21,15 @@ from myomark.formats.columns import Column, assemble
 from myomark.formats.source import Source, Unreadable, listed
 from myomark.model.recording import Event
 
-_RATE = r"f_?s(amp\w*)?|s_?(r|rate|f|freq)|samp\w*(rate|freq)\w*|rate|freq(uency)?|hz"
+_SURE_RATE = r"f_?s(amp\w*)?|s_?(r|rate|f|freq)|samp\w*(rate|freq)\w*"
+_RATE = rf"{_SURE_RATE}|rate|freq(uency)?|hz"
 _INTERVAL = r"interval|dt|isi|sampl\w*(interval|period)"
 _TIME = r"t|ts|tt|time(s|_?stamps?|_?vec\w*|_?axis|_m?s|_sec)?|zeit|tiempo|tempo|temps"
 _NAMES = (
     r"(ch(an(nel)?)?|emg|muscle|signal)?_?(names?|labels?|titles?)|channels|muscles|description"
     r"|chanlocs|chaninfo"
 )
+_HEADER = r"header|hdr|(chan)?info|meta(data)?|param(eter)?s|settings"
 _POSITIONS = re.compile(r"\b(trajectories|rigidbodies|skeletons)\.", re.IGNORECASE)
 """Qualisys keeps its markers in these."""
 _PLAIN_NAME = r"data|values|signals?|samples|x|y|trial|arr_\d+"
@@ -151,14 +154,27 @@ def _texts(value: Any) -> list[str]:
     )
 
 
-def _rates_in(scope: Scope, key: str, count: int) -> list[float] | None:
-    stated = [_numbers(value) for value in _look_up(scope, _RATE, key)]
+def _rates_in(scope: Scope, key: str, count: int, pattern: str = _RATE) -> list[float] | None:
+    stated = [_numbers(value) for value in _look_up(scope, pattern, key)]
     unit = units.seconds_in("".join(_texts(scope.get("isi_units")))) or 1.0
     stated += [1 / (_numbers(value) * unit) for value in _look_up(scope, _INTERVAL, key)]
     for rates in stated:
         if len(rates) in (1, count) and all(map(limits.is_rate, rates)):
             return [float(f"{rate:.12g}") for rate in np.broadcast_to(rates, count)]
     return None
+
+
+def _rates(variable: _Variable, count: int, times: NDArray[Any] | None) -> list[float] | None:
+    """A mere ``freq`` that the times contradict is of something else, such as a stimulus."""
+
+    def nearest(pattern: str) -> list[float] | None:
+        return next(filter(None, (_rates_in(s, variable.key, count, pattern) for s in variable.scopes)), None)
+
+    rates = nearest(_RATE)
+    if rates and times is not None and times.ndim == 1 and (steps := timing.steps_of(times[:10_000])):
+        fits = any(math.isclose(steps.rate(unit), rates[0], rel_tol=0.02) for unit in (1, 1e-3, 1e-6))
+        return rates if fits else nearest(_SURE_RATE)
+    return rates
 
 
 def _only_rate(top: Scope) -> float | None:
@@ -189,9 +205,11 @@ def _has_own_clock(variable: _Variable, main: _Variable) -> bool:
 
 
 def _list_of(variable: _Variable, pattern: str, count: int) -> list[str]:
-    lists = (
-        _texts(value) for scope in variable.scopes[:2] for value in _look_up(scope, pattern, variable.key)
-    )
+    headers = [
+        v for key, v in variable.scopes[0].items() if isinstance(v, dict) and re.fullmatch(_HEADER, key, re.I)
+    ]
+    scopes = (*variable.scopes[:2], *headers)
+    lists = (_texts(value) for scope in scopes for value in _look_up(scope, pattern, variable.key))
     return next((texts for texts in lists if len(texts) == count), [])
 
 
@@ -215,7 +233,8 @@ def _matrix(source: Source, variable: _Variable, only_rate: float | None, among_
     flipped = orientation == "columns" and variable.values.ndim > 1
     x = x.T if flipped else x
     limits.at_most(len(x), limits.CHANNELS, "channels")
-    rates = next(filter(None, (_rates_in(s, variable.key, len(x)) for s in variable.scopes)), None)
+    times = _times(variable, x.shape[1])
+    rates = _rates(variable, len(x), times)
     is_alone = (
         sum(
             isinstance(v, np.ndarray) and v.size >= x.shape[1] and v.dtype.kind == "f" for v in scope.values()
@@ -238,7 +257,7 @@ def _matrix(source: Source, variable: _Variable, only_rate: float | None, among_
             title if len(x) == 1 else f"{title} {row + 1}" if among_others or not is_plain else ""
         )
         columns.append(column)
-    part = assemble(source, _with_times(columns, _times(variable, x.shape[1]), flipped), only_rate)
+    part = assemble(source, _with_times(columns, times, flipped), only_rate)
     start = next((n for key in ("start", "begin_time") if len(n := _numbers(scope.get(key, []))) == 1), None)
     return part if start is None or not np.isfinite(start[0]) else replace(part, origin_s=float(start[0]))
 

@@ -57,7 +57,7 @@ def _parsed(source: Source) -> Any:
 def _read(source: Source) -> Recording:
     c3d = _parsed(source)
     parameters, header = c3d["parameters"], c3d["header"]
-    analogs = c3d["data"]["analogs"][0]
+    analogs = _analogs(c3d)
     names, unit_names = _texts(parameters, "ANALOG", "LABELS"), _texts(parameters, "ANALOG", "UNITS")
     rate = float(f"{header['analogs']['frame_rate']:.7g}")
     channels = [Channel.of(_nth(names, i), x, rate, _nth(unit_names, i)) for i, x in enumerate(analogs)]
@@ -72,6 +72,26 @@ def _read(source: Source) -> Recording:
     events = [Event(round(time - origin, 6), 0.0, label) for time, label in _events(c3d)]
     patient = {"patient": ", ".join(_texts(parameters, "SUBJECTS", "NAMES"))}
     return source.recording("C3D", channels, events, patient)
+
+
+def _analogs(c3d: Any) -> Any:
+    """ezc3d 1.7 takes all counts for signed, drops the sign of an offset, and reads a long file's padding."""
+    parameters, analogs = c3d["parameters"], c3d["data"]["analogs"][0]
+    offsets, scales = (np.ravel(_value(parameters, "ANALOG", name)) for name in ("OFFSET", "SCALE"))
+    general = np.prod(_value(parameters, "ANALOG", "GEN_SCALE"))
+    is_unsigned = _texts(parameters, "ANALOG", "FORMAT") == ["UNSIGNED"]
+    are_counts = (np.ravel(_value(parameters, "POINT", "SCALE"))[:1] > 0).any()
+    for x, offset, scale in zip(analogs, offsets.astype(int).tolist(), scales * general, strict=False):
+        if is_unsigned or offset == -0x8000:
+            if are_counts and scale:
+                x[np.rint(x / scale) + abs(offset) < 0] += 0x10000 * scale
+            x += (abs(offset) - offset % 0x10000) * scale
+        elif offset < 0:
+            x -= 2 * offset * scale
+    frames, last = c3d["data"]["points"].shape[2], _frame(parameters, "ACTUAL_END_FIELD")
+    if last and 0 < (padding := frames - (last - _first_frame(c3d))) < min(_BLOCK // 2, frames):
+        return analogs[:, : analogs.shape[1] // frames * (frames - padding)]
+    return analogs
 
 
 def _value(parameters: Any, group: str, name: str) -> Any:
@@ -92,11 +112,15 @@ def _nth(texts: list[str], index: int) -> str:
 
 
 def _first_frame(c3d: Any) -> int:
-    """Counted from 0. The header has only 16 bits for it, so Vicon keeps it in two words as well."""
-    words = np.ravel(_value(c3d["parameters"], "TRIAL", "ACTUAL_START_FIELD")).astype(int) & 0xFFFF
-    if len(words) == 2 and words[1]:
-        return int(words[0] + (words[1] << 16) - 1)
-    return int(c3d["header"]["points"]["first_frame"])
+    """Counted from 0."""
+    late = _frame(c3d["parameters"], "ACTUAL_START_FIELD")
+    return late - 1 if late else int(c3d["header"]["points"]["first_frame"])
+
+
+def _frame(parameters: Any, name: str) -> int | None:
+    """The number of a frame that is too large for the header's 16 bits, which Vicon keeps in two words."""
+    words = np.ravel(_value(parameters, "TRIAL", name)).astype(int) & 0xFFFF
+    return int(words[0] + (words[1] << 16)) if len(words) == 2 and words[1] else None
 
 
 def _warn_if_cut_off(source: Source, frames: float) -> None:

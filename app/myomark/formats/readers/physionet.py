@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
-from myomark.formats.source import Format, Source, Unreadable
+from myomark.formats.source import Format, Source, Unreadable, text_of
 from myomark.model.recording import Channel, Event, Recording
 
 _HEADER = re.compile(
@@ -41,8 +42,22 @@ def _read(source: Source) -> Recording:
     record = wfdb.rdrecord(name, sampto=_frames_there(source, header), smooth_frames=False)
     signals = zip(record.sig_name, record.e_p_signal, record.samps_per_frame, record.units, strict=True)
     channels = [Channel.of(label or "", x, record.fs * each, unit or "") for label, x, each, unit in signals]
+    channels = _as_spelt(source, channels)
     patient = {"comments": "\n".join(record.comments or [])}
     return source.recording("WFDB", channels, list(_events(source, name, record.fs)), patient)
+
+
+def _as_spelt(source: Source, channels: list[Channel]) -> list[Channel]:
+    """The library drops every letter outside ASCII, which makes volts of µV."""
+    lines = [line.split(None, 8) for line in text_of(source.head).splitlines()]
+    signals = [fields for fields in lines if fields and not fields[0].startswith("#")][1:]
+    if source.head.isascii() or len(signals) != len(channels):
+        return channels
+    spelt = []
+    for channel, fields in zip(channels, signals, strict=True):
+        name, unit = "".join(fields[8:]), "".join(fields[2:3]).partition("/")[2]
+        spelt.append(replace(channel, name=name or channel.name, unit=unit or channel.unit))
+    return spelt
 
 
 def _frames_there(source: Source, header: Any) -> int | None:

@@ -32,7 +32,7 @@ def _read(source: Source) -> Recording:
         raise Unreadable("it is cut off or damaged, and holds no samples")
     coding, count, rate, _, frame_bytes = struct.unpack_from(f"{order}HHIIH", chunks[b"fmt "])
     if coding == _EXTENSIBLE:
-        (coding,) = struct.unpack_from(f"{order}H", chunks[b"fmt "], 24)
+        (coding,) = struct.unpack_from(f"{order}I", chunks[b"fmt "], 24)
     limits.at_most(count, limits.CHANNELS, "channels")
     if not count or not rate or (coding, frame_bytes / count) not in _TYPES:
         raise Unreadable("its sound is compressed or damaged. Save it as plain PCM")

@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from myomark.formats import limits, timing, units
 from myomark.formats.columns import Column
 from myomark.formats.source import Source, Unreadable
-from myomark.formats.tables.cells import CLOCK, EMPTY, MISSING, NUMBER, TEXT, Cells, cut
+from myomark.formats.tables.cells import CLOCK, EMPTY, MISSING, NUMBER, QUANTITY, TEXT, Cells, cut, quantities
 from myomark.formats.tables.lines import BLANK, DATA, lead_column, line_kinds, stray_start
+from myomark.formats.tables.logs import plain_rows
 from myomark.formats.tables.notation import Notation, cells_of, notation_of
 from myomark.formats.tables.stacked import turns
 
@@ -54,6 +55,7 @@ class _Growing:
     last_text: tuple[int, str] = (-2, "")
     first_text: tuple[int, str] = (0, "")
     """With its line in the file."""
+    unit: str = ""
 
     def values(self) -> NDArray[Any]:
         return np.frombuffer(self.data, self.dtype)
@@ -95,6 +97,7 @@ class _Builder:
             if index >= shortest:
                 rows = rows[counts[rows] > index]
             at = starts[rows] + index
+            self._take_unit(column, cells, at)
             kinds = cells.kinds[at]
             column.counts += [np.count_nonzero(kinds == kind) for kind in range(TEXT + 1)]
             numeric = slice(None) if (kinds == NUMBER).all() else (kinds == NUMBER) | (kinds == CLOCK)
@@ -108,6 +111,14 @@ class _Builder:
                 )
         self.rows += len(lines)
         self.cells_in_row = int(counts[-1])
+
+    def _take_unit(self, column: _Growing, cells: Cells, at: NDArray[np.intp]) -> None:
+        """Makes numbers of cells that each carry their unit."""
+        worded = at[cells.kinds[at] == TEXT] if len(cells.text) else at[:0]
+        read = quantities(cells.text.gather(worded), self.notation) if 2 * len(worded) > len(at) else None
+        if read and column.unit in ("", read[1]):
+            cells.values[worded], column.unit = read
+            cells.kinds[worded] = NUMBER
 
     def _note(
         self, column: _Growing, cells: Cells, at: NDArray[np.intp], rows: NDArray[np.intp], line: int
@@ -160,9 +171,9 @@ class _Builder:
         numbers, clocks, texts = column.counts[[NUMBER, CLOCK, TEXT]]
         if texts > numbers + clocks:
             line, text = column.first_text
-            if (match := re.fullmatch(r"[-+]?[\d.,]+ ?(\D+)", text[:40])) and units.is_unit(match[1]):
+            if (match := QUANTITY.fullmatch(text[:40])) and units.is_unit(match[1]):
                 self.source.warn(
-                    f"A column was left out: its cells hold units, as {text!r} on line {line} does."
+                    f"A column was left out: its cells differ in unit, from {text!r} on line {line} on."
                 )
                 return Column(np.empty(0))
             telling = len(column.notes) <= _MOST_NOTES and (len(column.notes) > 1 or texts < self.rows)
@@ -173,11 +184,11 @@ class _Builder:
             self.source.warn(f"{text[:40]!r} on line {line}{others} is not a number, and was left as a gap.")
         if clocks > numbers:
             return Column(timing.past_midnight(column.values()), unit="s", role="time")
-        return Column(column.values())
+        return Column(column.values(), unit=column.unit)
 
 
 def find_blocks(source: Source, pieces: Iterable[bytes], separator: str | None = None) -> list[Block]:
-    pieces = map(_without_arrows, pieces)
+    pieces = plain_rows(pieces)
     first = next(pieces, b"")
     first = _WRAPPED_HEADING.sub(rb'\1"\2 \3"', first[:8192]) + first[8192:]
     notation = notation_of(source, first, separator)
@@ -213,13 +224,6 @@ def find_blocks(source: Source, pieces: Iterable[bytes], separator: str | None =
     if sum(block.length for block in builder.blocks) < min(builder.texts, 10):
         return []
     return builder.blocks
-
-
-def _without_arrows(piece: bytes) -> bytes:
-    """Arduino's serial monitor puts " -> " after its time stamp, whatever separates the values."""
-    if not (row := re.search(rb"(?m)^[\d:.]{8,} -> (.*)$", piece[-200:])):
-        return piece
-    return piece.replace(b" -> ", next((mark for mark in (b"\t", b";", b",") if mark in row[1]), b" "))
 
 
 def _whole_lines(pieces: Iterable[bytes]) -> Iterator[tuple[bytes, bool]]:

@@ -5,6 +5,7 @@ All the cells of a piece are one flat series, so ragged, tall and wide tables co
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from myomark.formats import units
 from myomark.formats.ranges import Bytes
 from myomark.formats.tables.notation import Notation
 from myomark.model.recording import Samples
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 EMPTY, MISSING, NUMBER, CLOCK, TEXT = range(5)
+QUANTITY = re.compile(r"[-+−]?[\d.,]+(?:[eE][-+]?\d+)?\s?(\D+)")
 _LINE_FEED, _QUOTE = ord("\n"), ord('"')
 _MISSING = r"(?i)^(n/?a|null|none|[-+]?nan(\(\w+\))?|#n/a|#[a-z/0]+[!?]|-?1[.,]#\w+|out ?of ?range|-?∞)$"
 _DATE = r"^(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d+ days?,?)[ T_]+"
@@ -124,6 +127,14 @@ def _read(text: pl.Series, notation: Notation) -> tuple[Samples, Bytes]:
         kinds[left[text.gather(left).str.contains(_MISSING).to_numpy()]] = MISSING
     kinds[(kinds == NUMBER) & ~np.isfinite(values)] = MISSING
     return values, kinds
+
+
+def quantities(text: pl.Series, notation: Notation) -> tuple[Samples, str] | None:
+    """The numbers and the unit of cells such as "0.5 mV", if all have the same."""
+    if not ((match := QUANTITY.fullmatch(text[0][:40])) and units.is_unit(match[1])):
+        return None
+    values, kinds = _read(text.str.strip_suffix(match[1]).str.strip_chars(), notation)
+    return (values, match[1]) if text.str.ends_with(match[1]).all() and (kinds == NUMBER).all() else None
 
 
 def _floats(text: pl.Series) -> pl.Series:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import json
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from myomark.formats import units
+from myomark.formats import timing, units
 from myomark.formats.columns import Column
 from myomark.formats.tables.blocks import Block
 from myomark.formats.tables.headings import NUMBER, Layout, as_rate, keyed_values
@@ -48,7 +49,10 @@ def _vicon(block: Block, layout: Layout) -> None:
         elif are_events and row[1] in ("Left", "Right", "General") and (time := number(row[3])) is not None:
             layout.events.append(Event(time, 0.0, f"{row[1]} {row[2]}".removeprefix("General ")))
     rates = [index for index, row in enumerate(rows) if len(row) == 1 and number(row[0]) and index]
-    if not rates or block.width < 3:
+    if not rates:
+        return
+    if block.width < 3:  # A section in which nothing was tracked.
+        layout.columns = []
         return
     title, layout.rate = rows[rates[-1] - 1][0], as_rate(number(rows[rates[-1]][0]))
     frames, subframes = block.columns[:2]
@@ -186,8 +190,10 @@ def _labchart(block: Block, layout: Layout) -> None:
         column.name, column.unit = "", "s" if column.role == "time" else ""
         comments = ((row, text) for row, cell in column.notes for text in re.split(r"#(?:\*|\d+) ", cell))
         column.notes = [(row, text.strip()) for row, text in comments if text.strip()]
-    signals = _last(block, len(titles) or block.width - 1)
-    for column in block.columns[: block.width - len(signals)]:
+    # Channels that were switched off leave their columns empty, so the last ones can't be counted on.
+    clocks = max(block.width - len(titles) if titles else 1, _ticks(block.columns[0], layout.rate))
+    signals = block.columns[clocks : block.width]
+    for column in block.columns[:clocks]:
         column.name, column.role = "Time", "time"
     ranges = [cell.partition(" ")[2] for cell in rows.get("Range=", [])]
     for index, column in enumerate(signals):
@@ -196,13 +202,20 @@ def _labchart(block: Block, layout: Layout) -> None:
         column.unit = named if named != "*" and "UnitName=" in rows else "".join(ranges[index : index + 1])
 
 
+def _ticks(column: Column, rate: float | None) -> bool:
+    """Whether it is the time, in seconds, of samples at this rate."""
+    steps = timing.steps_of(column.values[:1000])
+    return bool(rate and steps and steps.even and math.isclose(steps.step * rate, 1, rel_tol=0.01))
+
+
 def _acqknowledge(block: Block, layout: Layout) -> None:
     """After the number of channels come a name and a unit for each, and then perhaps their lengths."""
     lines = [line.strip("\t,; ") for line in block.lines]
+    layout.groups = []
     for at, line in enumerate(lines):
         if match := re.fullmatch(r"(\d+) channels?", line):
             signals = _last(block, int(match[1]))
-            for column, name, unit in zip(signals, lines[at + 1 :: 2], lines[at + 2 :: 2], strict=False):
+            for column, (name, unit) in zip(signals, _pairs(lines[at + 1 :], len(signals)), strict=False):
                 column.name, column.unit, column.role = name, unit, "signal"
             lengths = [(column.values[0], len(column.values) - 1) for column in signals if len(column.values)]
             if (
@@ -211,6 +224,36 @@ def _acqknowledge(block: Block, layout: Layout) -> None:
             ):
                 for column in block.columns:
                     column.values = column.values[1:]
+
+
+def _pairs(lines: list[str], count: int) -> Iterator[tuple[str, str]]:
+    """Names and units. The line of an empty unit is blank, and so is not among these."""
+    ports = [at for at, line in enumerate(lines) if len(re.findall(r"\bCH\d+\b", line)) == count]
+    lines = lines[: ports[-1]] if ports and ports[-1] >= count else lines[:]
+    blanks = 2 * count - len(lines)
+    while lines:
+        name = lines.pop(0)
+        has_unit = bool(lines) and (blanks <= 0 or units.is_unit(lines[0]))
+        blanks -= not has_unit
+        yield name, lines.pop(0) if has_unit else ""
+
+
+def _labview(block: Block, layout: Layout) -> None:
+    stated = next((row for row in block.header if row[:1] == ["Y_Unit_Label"]), [])
+    layout.groups = []
+    for column, unit in zip(block.columns[1:], stated[1:], strict=False):
+        column.unit = column.unit or unit
+
+
+def _megawin(block: Block, layout: Layout) -> None:
+    """Each section lists one fact for every channel, a line each."""
+    sections = re.findall(r"(?m)^\[(.+)\]\s*\n((?:[^\[].*\n)*)", "\n".join(block.lines) + "\n")
+    listed = {title: body.splitlines() for title, body in sections}
+    names = listed.get("SOURCE NAMES", [])
+    sides, stated = (listed.get(title, []) for title in ("SIDE INFO", "UNITS"))
+    for index, (column, name) in enumerate(zip(_last(block, len(names)), names, strict=False)):
+        column.name = f"{name.strip()} {sides[index]}" if len(sides) == len(names) else name
+        column.unit = stated[index] if len(stated) == len(names) else ""
 
 
 def _opensim(block: Block, layout: Layout) -> None:
@@ -267,5 +310,7 @@ DIALECTS = (
     Dialect("Biometrics", r"Channel \w+: '.*engineering units", _biometrics),
     Dialect("Motion Analysis", r"File_Type:\W+Analog R/C", _motion_analysis),
     Dialect("Visual3D", r"(?m)^\t(ANALOG|LINK_MODEL_BASED)\b.*\n.*\nITEM\t", _visual3d),
+    Dialect("LabVIEW", r"^LabVIEW Measurement", _labview),
+    Dialect("MegaWin", r"(?m)^\[SOURCE NAMES\]", _megawin),
     Dialect("Myosystem", r"\[Myosystem", _myosystem),
 )

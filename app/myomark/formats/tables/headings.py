@@ -33,6 +33,7 @@ _RATES = (
 _INTERVALS = (
     rf"^\W*(?:interval=|delta_x|(?:sampl\w*|time)[ _](?:interval|period|step))\W*?{NUMBER}[ \t]*([a-zµμ]*)",
     rf"^\W*{NUMBER} ?([mµu]?sec)/sample",
+    rf"^'{NUMBER} (sec)'",  # PhysioNet's text, under 'sample interval'.
 )
 _LISTED_NAMES = re.compile(r"\W*(?:labels|columns|channel[ _]?(?:names|labels))\s*(?::=|[:=\t,;])(.+)", re.I)
 _COMMON_UNIT = re.compile(r"\W*(?:measure )?units?\s*[:=\t,;][=\s,;]*([^\s,;]+)[\s,;]*", re.I)

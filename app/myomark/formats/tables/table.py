@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from myomark.formats import parts
-from myomark.formats.columns import assemble
+from myomark.formats.columns import Column, assemble
 from myomark.formats.source import Source, Unreadable
 from myomark.formats.tables.blocks import Block
 from myomark.formats.tables.dialects import DIALECTS, Dialect
@@ -17,6 +17,7 @@ from myomark.formats.tables.stacked import unstacked
 
 NO_TABLE = "it holds no table of numbers"
 _PLAIN = Dialect("", "")
+_NOTE_ROWS = 30
 _MARKS = re.compile(
     r"(?im)^\W*(recording\W+channel\W+(onset_s|trial\W+rank|other_channel)|channel\W+from_event"
     r"|detector\W+snr_db|onset(_s)?\W+(duration|offset)|sample\W+time\W+code\W+chan)"
@@ -42,7 +43,7 @@ def read_table(source: Source, blocks: list[Block]) -> Table:
     if holds_marks(header) or _is_label_track(blocks[0]):
         raise Unreadable("it is a list of bursts or events, not a recording")
     dialect = next((dialect for dialect in DIALECTS if re.search(dialect.signature, header, re.I)), _PLAIN)
-    layouts = [_layout(block, dialect) for block in blocks]
+    layouts = [_layout(source, block, dialect) for block in blocks]
     kept = layouts if dialect is not _PLAIN else _like_the_longest(source, blocks, layouts)
     read = [_part(source, layout, layout.rate or kept[0].rate) for layout in kept if layout.columns]
     if not read:
@@ -53,13 +54,27 @@ def read_table(source: Source, blocks: list[Block]) -> Table:
     return Table(dialect.name, whole, kept[0].patient)
 
 
-def _layout(block: Block, dialect: Dialect) -> Layout:
+def _layout(source: Source, block: Block, dialect: Dialect) -> Layout:
+    if dialect is _PLAIN:
+        _drop_side_notes(source, block)
     layout = general(block)
     dialect.adjust(block, layout)
     tell_apart(layout)
     if block.turns and dialect is _PLAIN:
         layout.columns = unstacked(layout.columns, block.turns)
     return layout
+
+
+def _drop_side_notes(source: Source, block: Block) -> None:
+    """People work out a mean or a peak at the top of a sheet, an empty column away from the samples."""
+    ends = [max(len(c.values), c.notes[-1][0] + 1 if c.notes else 0) for c in block.columns]
+    last = max((index for index, end in enumerate(ends) if end > _NOTE_ROWS), default=len(ends))
+    if block.length > 10 * _NOTE_ROWS and 0 in ends[last:]:
+        first = ends.index(0, last)
+        if any(len(column.values) for column in block.columns[first:]):
+            source.warn(f"The few cells to the right of column {first} were left out, as notes.")
+            block.columns[first:] = [Column(np.empty(0)) for _ in ends[first:]]
+            block.width = first
 
 
 def _part(source: Source, layout: Layout, rate: float | None) -> parts.Part:
