@@ -107,6 +107,32 @@ def test_heartbeats_are_no_bursts_and_are_named():
     assert warnings_of(x) == (quality.ECG,)
 
 
+def test_a_jolt_with_each_stride_is_not_called_a_heartbeat():
+    strides = [(at - 0.15, at + 0.15) for at in np.arange(0.4, 9.8, 0.83)]
+    x = emg(strides) + 60 * heartbeats(TIMES)
+    assert_bursts(x, strides)
+    assert warnings_of(x) == (quality.MOVEMENT,)
+
+
+def test_padding_at_the_ends_is_no_dropout():
+    x = np.where((TIMES < 0.2) | (TIMES > 9.7), 0, emg())
+    assert_bursts(x)
+    assert warnings_of(x) == ()
+
+
+def test_a_deep_valley_splits_strong_bursts_though_it_stays_above_rest():
+    pulses = [(2, 2.3), (2.45, 2.75)]
+    assert_bursts(emg(pulses, snr_db=60) + emg([(2, 2.75)], snr_db=20, seed=1), pulses)
+
+
+def test_a_brief_pause_raises_doubt_and_splits_when_asked():
+    parts = [(2, 3), (3.075, 4)]
+    (joined,) = myomark.detect(emg(parts), RATE).bursts
+    (whole,) = myomark.detect(emg([(2, 4)]), RATE).bursts
+    assert joined.doubt > 0.25 > whole.doubt
+    assert_bursts(emg(parts), parts, min_gap_ms=20)
+
+
 def test_trials_end_to_end_each_with_its_own_offset_and_phase_of_hum():
     rng, gap = np.random.default_rng(0), np.full(RATE // 10, np.nan)
     trials = [

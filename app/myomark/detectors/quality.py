@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
-from myomark.dsp.runs import Mask
+from myomark.dsp.runs import Mask, find_runs
 from myomark.model.recording import Samples
 
 CLIPPED = "The signal is clipped: its peaks are cut off, so amplitudes read too low."
 STUCK = "The signal stands still in places, as when a sensor drops out. Those parts were skipped."
 HUM = "There is heavy mains hum. It was subtracted, but check the electrodes and the earth lead."
-ECG = "Heartbeats (ECG), or some other slow and rhythmic artefact, show in the signal and were set aside."
+ECG = "Heartbeats (ECG) show in the signal and were set aside."
+MOVEMENT = "A slow artefact recurs, as when each step jolts the electrodes. It was set aside."
 NO_REST = "No clear rest was found, so steady activity may be missed."
 
 _FEWEST_CLIPPED = 10
 _MOST_STUCK_SHARE = 0.01
+_PADDING_S = 0.5
+_MOST_JITTER = 0.3
 _HEAVY = 4.0
 _MAINS_CYCLE_S = 0.02
 _MOST_FRAMES = 200
@@ -44,9 +48,26 @@ def _is_far(rail: float, x: Samples) -> bool:
     return fine and bool(abs(rail - np.median(x)) > 0.1 * np.ptp(x))
 
 
-def is_stuck(x: Samples, gaps: Mask) -> bool:
-    """Whether a fair part of the signal counts as a gap though it has values."""
-    return bool(np.count_nonzero(np.isfinite(x[gaps])) > _MOST_STUCK_SHARE * len(x))
+def is_stuck(x: Samples, rate: float, gaps: Mask) -> bool:
+    """Whether a fair part of the signal counts as a gap though it has values.
+
+    A moment at either end is only padding, such as recorders add for a wireless sensor's delay.
+    """
+    if not gaps.any():
+        return False
+    runs = find_runs(gaps & np.isfinite(x))
+    lengths = runs[:, 1] - runs[:, 0]
+    padding = ((runs[:, 0] == 0) | (runs[:, 1] == len(x))) & (lengths <= _PADDING_S * rate)
+    return bool(lengths[~padding].sum() > _MOST_STUCK_SHARE * len(x))
+
+
+def is_heart(beats: NDArray[np.int64], resting: Mask) -> bool:
+    """Whether a shape that recurs at the frames ``beats`` keeps time, and goes on while the muscle rests."""
+    intervals = np.diff(beats)
+    if len(intervals) < 2 or np.median(np.abs(np.diff(intervals))) > _MOST_JITTER * np.median(intervals):
+        return False
+    expected = len(beats) * resting.mean()
+    return bool(np.count_nonzero(resting[beats]) >= expected // 2)
 
 
 def has_heavy_hum(raw: Samples, without_hum: Samples, rate: float, rest_s: Samples) -> bool:

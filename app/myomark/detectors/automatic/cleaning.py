@@ -10,7 +10,7 @@ from myomark.detectors.conditioning import UNFILTERED, Conditioned, condition
 from myomark.detectors.detector import Signal
 from myomark.dsp.ecg import remove_ecg
 from myomark.dsp.filters import band_sections
-from myomark.dsp.runs import Mask, drop_short, fill_gaps, find_runs
+from myomark.dsp.runs import Mask, Runs, drop_short, fill_gaps, find_runs
 from myomark.model.detection import Detection
 from myomark.model.recording import Samples
 
@@ -38,7 +38,7 @@ class Cleaned:
     """The time of the first sample, which is above 0 if samples were averaged to lower the rate."""
     gaps: Mask
     heart: Samples | None
-    """The heartbeats that were subtracted, if any."""
+    """The heartbeats, or other slow shapes that recur like them, that were subtracted."""
 
 
 def unfiltered(x: Samples, rate: float, *, remove_hum: bool) -> Conditioned | Detection:
@@ -101,13 +101,18 @@ def _without_jumps(x: Samples, rate: float, gaps: Mask) -> Samples:
     return np.cumsum(changes, out=changes)
 
 
+def find_beats(heart: Samples, rate: float) -> Runs:
+    """The samples that each subtracted beat spans."""
+    return fill_gaps(find_runs(heart != 0), _WITHIN_BEAT_S * rate)
+
+
 def _find_heart(x: Samples, rate: float, force: bool) -> Samples | None:
     """The shape that recurs at a heart's pace, if it is slow and explains most of what it lies on."""
     left = remove_ecg(x, rate)
     if left is x:
         return None
     heart = x - left
-    beats = fill_gaps(find_runs(heart != 0), _WITHIN_BEAT_S * rate).tolist()
+    beats = find_beats(heart, rate).tolist()
     explained = [left[a:b] @ left[a:b] < _MOST_LEFT_OF_BEAT * (x[a:b] @ x[a:b]) for a, b in beats]
     fast = forward_band_pass(heart, rate, _ABOVE_HEART_HZ, 0)
     plain = sum(explained) > len(beats) / 2 and fast @ fast < _MOST_ABOVE_HEART * (heart @ heart)

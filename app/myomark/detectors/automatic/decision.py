@@ -21,7 +21,8 @@ _MICROSECONDS = 1e6
 
 
 def decide(evidence: Evidence, values: Values) -> Detection:
-    found = find_bursts(evidence, 2 ** ((USUAL_SENSITIVITY - values["sensitivity"]) / _STEPS_TO_HALVE))
+    strictness = 2 ** ((USUAL_SENSITIVITY - values["sensitivity"]) / _STEPS_TO_HALVE)
+    found = find_bursts(evidence, strictness, values["min_gap_ms"] / 1000)
     step, threshold = evidence.step, found.threshold_db.astype(np.float32)
     curve = Curve("Level above rest", "dB", evidence.start + step / 2, step, evidence.height_db, threshold)
     return Detection(_bursts(evidence, found, values) if len(found.runs) else (), evidence.warnings, curve)
@@ -47,6 +48,7 @@ def _bursts(evidence: Evidence, found: Found, values: Values) -> tuple[Burst, ..
         shift_s=frames[:, 0] * step - onsets[:, 1],
         unrest=_means(height, before) / found.base_db,
         pause_s=onsets[:, 1] - rest_from[first],
+        dip=np.array([found.dips[a : b + 1].max() for a, b in zip(first, last, strict=True)]),
     )
     rows = np.column_stack((onsets, offsets, doubts(signs), 10 * np.log10(excess))).tolist()
     return tuple(Burst(on, off, (early, late), doubt, snr) for early, on, late, off, doubt, snr in rows)

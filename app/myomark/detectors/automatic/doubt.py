@@ -10,10 +10,11 @@ from myomark.model.recording import Samples
 
 _EVEN_STRENGTH = 1.4
 _EVEN_SHARE = 0.3
-_EVEN_RANGE_S = 0.06
-_EVEN_SHIFT_S = 0.13
-_EVEN_UNREST = 1.6
+_EVEN_RANGE_S = 0.08
+_EVEN_SHIFT_S = 0.15
+_EVEN_UNREST = 2.4
 _EVEN_PAUSE_S = 0.07
+_EVEN_DIP = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,8 @@ class Signs:
     """The level just before it, over the channel's threshold."""
     pause_s: Samples
     """The rest that was seen before it, since the last burst, gap or the start."""
+    dip: Samples
+    """How near it came to being split in two, from 0 to 1."""
 
 
 def doubts(signs: Signs) -> Samples:
@@ -43,5 +46,6 @@ def doubts(signs: Signs) -> Samples:
         + (signs.shift_s / _EVEN_SHIFT_S) ** 2
         + (np.maximum(signs.unrest, 0) / _EVEN_UNREST) ** 2
         + (_EVEN_PAUSE_S / np.maximum(signs.pause_s, _EVEN_PAUSE_S / 2)) ** 4
+        + (signs.dip / _EVEN_DIP) ** 4
     )
     return np.asarray(odds / (1 + odds))

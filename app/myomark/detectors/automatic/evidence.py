@@ -13,6 +13,7 @@ from myomark.detectors.automatic.cleaning import (
     BREAK_S,
     Cleaned,
     clean,
+    find_beats,
     forward_band_pass,
     frame_means,
     unfiltered,
@@ -78,19 +79,23 @@ def gather(signal: Signal, values: Values) -> Evidence | Detection:
     floor = 10 ** (rest.floor_db / 10)
     height = np.full(len(present), np.nan, dtype=np.float32)
     height[usable] = rest.height_db
+    artefact = quality.ECG
     if cleaned.heart is not None:
         from scipy.ndimage import maximum_filter1d
 
         left = _LEFT_OF_HEART * maximum_filter1d(frame_power(cleaned.heart), 3)
         height[usable] -= 10 * np.log10(1 + left / floor)
+        beats = np.searchsorted(usable, find_beats(cleaned.heart, rate).mean(axis=1) / hop)
+        if not quality.is_heart(beats.clip(max=len(usable) - 1), rest.resting):
+            artefact = quality.MOVEMENT
 
     power = _timing_power(cleaned, rest, usable, hop, silence, narrowed(TIMING_BAND_HZ, rate, values))
     resting = (usable[rest.resting] + 0.5) * step
     warnings = {
         quality.CLIPPED: quality.is_clipped(signal.x, whole.missing),
-        quality.STUCK: quality.is_stuck(signal.x, whole.gaps),
+        quality.STUCK: quality.is_stuck(signal.x, signal.rate, whole.gaps),
         quality.HUM: quality.has_heavy_hum(signal.x, whole.x, signal.rate, resting),
-        quality.ECG: cleaned.heart is not None,
+        artefact: cleaned.heart is not None,
         quality.NO_REST: quality.lacks_rest(cleaned.x, rate, len(resting) * step, rest.typical_db),
     }
     return Evidence(

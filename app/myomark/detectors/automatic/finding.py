@@ -21,8 +21,9 @@ _BRIEF_S = 0.11
 _STRAY_SHARE = 0.4
 _OWN_SHARE = 0.27
 _VALLEY_DB = 20.0
-_EDGES_COST_S = 0.06
-"""A pause at rest splits a burst if it is longer than this."""
+_EDGES_COST_S = (0.01, 0.06)
+"""The least and the most. A pause at rest splits a burst if it is longer than the cost."""
+_COST_PER_PAUSE = 1.2
 _LEAST_AREA_S = 0.1
 """A burst of twice the threshold must last this long, and a higher one less."""
 
@@ -33,24 +34,37 @@ class Found:
     """In frames."""
     strengths: Samples
     """Each burst's area above the channel's threshold, as a multiple of the least that counts."""
+    dips: Samples
+    """How near each burst came to being split in two, from 0 to 1."""
     threshold_db: Samples
     """For each frame."""
     base_db: float
     """The threshold away from strong bursts."""
 
 
-def find_bursts(evidence: Evidence, strictness: float) -> Found:
+def find_bursts(evidence: Evidence, strictness: float, shortest_pause_s: float) -> Found:
     """``strictness`` multiplies the channel's threshold. The rules that compare bursts follow its root."""
     height, step = np.nan_to_num(evidence.height_db.astype(np.float64)), evidence.step
     base = strictness * _base_threshold(evidence.spread_db, evidence.typical_db)
-    threshold = np.full(len(height), base)
-    for start, stop in _segment(height, threshold, evidence).tolist():
-        own = _own_threshold(height[start:stop], step, evidence.typical_db, strictness**0.5)
-        threshold[start:stop] = np.maximum(own, base)
-    runs = _segment(height, threshold, evidence)
+    cost = float(np.clip(_COST_PER_PAUSE * shortest_pause_s, *_EDGES_COST_S))
+    own, valleys = np.full(len(height), base), np.zeros(len(height))
+    for start, stop in _segment(height / base - 1, _EDGES_COST_S[1], evidence).tolist():
+        part = height[start:stop]
+        least, valleys[start:stop] = _own_thresholds(part, step, evidence.typical_db, strictness**0.5)
+        own[start:stop] = max(least, base)
+    threshold = np.maximum(own, valleys)
+    score = (height - threshold) / own
+    runs = _segment(score, cost, evidence)
     strengths = run_sums(height / base - 1, runs) * step / _LEAST_AREA_S
     kept = (strengths >= 1) & ~_is_settling(runs, evidence)
-    return Found(runs[kept], strengths[kept], threshold, base)
+    dips = np.array([_deepest_dip(score[start:stop]) for start, stop in runs[kept].tolist()])
+    return Found(runs[kept], strengths[kept], dips * step / cost, threshold, base)
+
+
+def _deepest_dip(score: Samples) -> float:
+    """The most that any one pause takes from a run's score."""
+    total = np.cumsum(score)
+    return float((np.maximum.accumulate(total) - total).max())
 
 
 def run_sums(values: Samples, runs: Runs) -> Samples:
@@ -64,21 +78,24 @@ def _base_threshold(spread_db: float, typical_db: float) -> float:
     return max(min(clear, max(_MOST_SHARE * typical_db, _MOST_DB)), _LEAST_DB)
 
 
-def _own_threshold(height_db: Samples, step: float, typical_db: float, strictness: float) -> Samples | float:
-    """For one stretch of activity. It leaves out faint tails, and cuts deep valleys between peaks.
+def _own_thresholds(
+    height_db: Samples, step: float, typical_db: float, strictness: float
+) -> tuple[float, Samples | float]:
+    """For one stretch of activity: one that leaves out faint tails, and one that cuts deep valleys.
 
-    It leaves out the whole if that is lost beside the typical burst, or is as brief and low as a stray unit.
+    The first leaves out the whole if that is lost beside the typical burst, or is brief and low like a
+    stray motor unit.
     """
     least = typical_db - _UNSEEN_DB / strictness
     if len(height_db) * step < _BRIEF_S:
         least = max(least, _STRAY_SHARE * strictness * typical_db)
     if height_db.max() <= least:
-        return least
+        return least, 0.0
     rank = 9 * len(height_db) // 10
     peak = np.partition(height_db, rank)[rank]
     banks = np.minimum(np.maximum.accumulate(height_db), np.maximum.accumulate(height_db[::-1])[::-1])
     valleys = np.minimum(banks, peak) - _VALLEY_DB / strictness
-    return np.asarray(np.maximum(_OWN_SHARE * strictness * peak, valleys * (height_db < valleys)))
+    return _OWN_SHARE * strictness * peak, valleys * (height_db < valleys)
 
 
 def _is_settling(runs: Runs, evidence: Evidence) -> Mask:
@@ -88,11 +105,12 @@ def _is_settling(runs: Runs, evidence: Evidence) -> Mask:
     return np.asarray((since[:, 0] <= 2 * evidence.step) & (since[:, 1] <= _BRIEF_S))
 
 
-def _segment(height_db: Samples, threshold_db: Samples, evidence: Evidence) -> Runs:
-    score = (height_db / threshold_db - 1) * evidence.step
+def _segment(score: Samples, cost: float, evidence: Evidence) -> Runs:
+    """``score`` is 0 for a frame at the threshold, and -1 for one at rest."""
+    score = score * evidence.step
     for start, stop in (evidence.breaks * evidence.power.step / evidence.step).tolist():
         score[round(start) : round(stop)] = -1e6
-    return find_runs(best_path(score, _EDGES_COST_S))
+    return find_runs(best_path(score, cost))
 
 
 def best_path(score: Samples, cost: float) -> Mask:
