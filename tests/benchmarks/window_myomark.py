@@ -4,6 +4,7 @@ import json
 import resource
 import sys
 import time
+from collections import namedtuple
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,7 @@ from PySide6.QtTest import QTest  # noqa: E402
 from myomark.ui import application  # noqa: E402
 
 LAUNCHED, PATH, KIND = float(sys.argv[1]), Path(sys.argv[2]), sys.argv[3]
+Picture = namedtuple("Picture", "time overlay whole")
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
 app, window = application.start("bench")
 beats = []
@@ -90,15 +92,19 @@ def press(key, modifier=Modifier.NoModifier):
 def slider_move(key):
     """Until the new overlay is painted: on the channel in focus, and on every lane in view."""
     slider, session = space.detector.rows["sensitivity"].slider, space.session
-    before, start = session.board.proposals[session.focus.key], time.perf_counter()
+    before, first, start = session.board.proposals[session.focus.key], len(painted), time.perf_counter()
+
+    def answers():
+        return [picture for picture in painted[first:] if picture.overlay is not before]
+
     QTest.keyClick(slider, key)
-    wait(lambda: session.board.proposals[session.focus.key] is not before, 30)
-    next_picture()
-    focus = time.perf_counter() - start
-    if not space.desk.live.view_complete:
-        wait(lambda: space.desk.live.view_complete, 30)
-        next_picture()
-    return focus, time.perf_counter() - start
+    wait(lambda: any(picture.whole for picture in answers()), 30)
+    return answers()[0].time - start, next(picture.time for picture in answers() if picture.whole) - start
+
+
+def note_picture():
+    overlay = space.session.board.proposals.get(space.session.focus.key)
+    painted.append(Picture(time.perf_counter(), overlay, space.desk.live.view_complete))
 
 
 def slider_moves():
@@ -113,11 +119,11 @@ def slider_moves():
 
 def pans_and_zooms(when):
     limits = space.viewport.limits
-    for width in (10, 60, 600, 0.95 * limits[1]):
+    for width in (10, 60, 600, 0.9 * limits[1]):
         space.viewport.show(0, width)
         if when == "settled":
             wait(lambda: space.settled)
-        notches = -min(0.4, 0.12 * (limits[1] - width) / width)  # 80 steps stay within the file.
+        notches = -min(0.4, 0.1 * (limits[1] - width) / width)  # 80 steps stay within the file.
         took = [timed(partial(wheel, notches, Modifier.ShiftModifier)) for _ in range(80)]
         say(f"pan, {width:.0f} s view, {when}", spread(took))
     space.viewport.show(*limits)
@@ -149,7 +155,7 @@ window.opener.open_paths([PATH])
 heart.start()
 wait(lambda: window.workspace and window.workspace.canvas.traces_complete)
 space, painted = window.workspace, []
-space.canvas.drawn.connect(lambda: painted.append(None))
+space.canvas.drawn.connect(note_picture)
 window.activateWindow()
 say("launch to traces", f"{time.time() - LAUNCHED:.2f} s")
 say_stall("launch")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -95,6 +96,12 @@ def with_bipolar(
     derived = ChannelSetup(key, name.strip() or key, "emg", True, setups[at].delay_s, (plus, minus))
     hidden = [replace(setup, shown=False) if setup.key in (plus, minus) else setup for setup in setups]
     return with_setup([*hidden[:at], derived, *hidden[at:]], derived)
+
+
+def look_monopolar(setups: Sequence[ChannelSetup]) -> bool:
+    """Whether BioSemi's single electrodes are on show under their default names, and none has been paired."""
+    single = [s for s in setups if s.shown and s.kind == "emg" and re.fullmatch(r"EXG\d", s.name)]
+    return len(single) > 1 and not any(setup.difference_of for setup in setups)
 
 
 def _difference(plus: Channel, minus: Channel) -> Channel:

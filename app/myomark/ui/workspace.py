@@ -5,6 +5,7 @@ from __future__ import annotations
 from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
+from myomark.review.channels import look_monopolar
 from myomark.review.opening import Opened
 from myomark.review.saver import Saved
 from myomark.ui.desk import Desk
@@ -26,6 +27,7 @@ from myomark.ui.widgets import width_of_names
 _LEFT_EM, _RIGHT_EM = 10, 23
 _LEAST_TABLE_SHARE = 0.3
 _MOST_RECORDINGS_SHARE = 0.4
+_PAIRING = "EXG channels are usually single electrodes. To pair two for a muscle, click + beside Channels."
 
 
 class Workspace(QSplitter):
@@ -123,9 +125,15 @@ class Workspace(QSplitter):
         if update.before is None:
             self._fit_columns()
             self.notices.say("")
-            self.notices.say(" ".join(session.work.notices))
             self.save_warning.say("")
             QTimer.singleShot(0, self, self.navigator.begin)
+        if update.touches("channels"):
+            hints = (
+                [_PAIRING]
+                if look_monopolar(session.document.channels) and not session.document.annotations
+                else []
+            )
+            self.notices.say(" ".join((*session.work.notices, *hints)))
         if update.touches_view("blind"):
             self.detector.setVisible(not session.view.blind)
             self._fit_detector_soon()

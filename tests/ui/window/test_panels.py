@@ -19,10 +19,13 @@ from PySide6.QtWidgets import (
 
 import myomark
 from myomark.detectors import registry
+from myomark.model.recording import Channel
 from myomark.ui import theme
 from myomark.ui.actions import MENUS, Menu
 from myomark.ui.dialogs.keys import KeysDialog
 from myomark.ui.lanes.figure import save_figure
+from myomark.ui.lanes.pictures import Scale, Trace
+from myomark.ui.lanes.signals import trace_axis
 from myomark.ui.menus import sequences
 from myomark.ui.panels.table_model import POSITION
 from tests.review.examples import RATE
@@ -311,7 +314,30 @@ def test_flat_and_missing_stretches_are_drawn_and_said(people, tmp_path):
     person = people().open(tmp_path / "odd.csv")
     assert "EMG flat" not in [channel.name for channel in person.session.work.shown]
     person.space.channels.list.setFocus()
-    person.press("Down", "Space")
+    person.press("End", "Space")
     person.answer(lambda: person.choose("E", "K"), lambda d: (d.kind.setFocus(), press(d, "Up", "Return")))
     person.settle()
     assert "flat" in person.space.desk.live.notes["EMG flat"].warnings[0] and person.marks("EMG flat") == []
+
+
+def test_single_electrodes_get_a_hint_until_two_are_paired(person):
+    assert person.space.notices.isVisible() and "single electrodes" in person.space.notices.label.text()
+    person.derive_hands()
+    assert not person.space.notices.isVisible()
+
+
+def test_the_edge_of_the_table_cuts_no_column_in_two(person):
+    view = person.space.table.view
+    for width in (330, 371, 450):
+        person.space.setSizes([170, 1196 - width, width])
+        person.settle()
+        ends = [
+            view.columnViewportPosition(i) + view.columnWidth(i) for i in range(view.model().columnCount())
+        ]
+        assert view.width() - view.verticalScrollBar().sizeHint().width() - 2 * view.frameWidth() in ends
+
+
+def test_a_faint_burst_is_magnified_while_it_is_selected():
+    trace, scale = Trace(Channel.of("A", [0.0], 1000), "filtered"), Scale(-1000.0, 1000.0, 0.0)
+    whole, strong, faint = (trace_axis(trace, scale, None, 1.0, (0, 100), peak) for peak in (0, 500, 20))
+    assert whole == strong and whole.high >= 1000 and 20 < faint.high < 100
