@@ -125,11 +125,16 @@ def test_a_deep_valley_splits_strong_bursts_though_it_stays_above_rest():
     assert_bursts(emg(pulses, snr_db=60) + emg([(2, 2.75)], snr_db=20, seed=1), pulses)
 
 
-def test_a_brief_pause_raises_doubt_and_splits_when_asked():
-    parts = [(2, 3), (3.075, 4)]
-    (joined,) = myomark.detect(emg(parts), RATE).bursts
-    (whole,) = myomark.detect(emg([(2, 4)]), RATE).bursts
-    assert joined.doubt > 0.25 > whole.doubt
+def test_a_borderline_pause_either_splits_a_burst_or_raises_its_doubt():
+    results = [myomark.detect(emg([(1, 2), (2.085, 3)], 4, seed=seed), RATE).bursts for seed in range(30)]
+    joined = [bursts[0].doubt for bursts in results if len(bursts) == 1]
+    assert 0 < len(joined) < len(results)
+    assert np.median(joined) > 0.25 > myomark.detect(emg([(1, 3)], 4), RATE).bursts[0].doubt
+
+
+def test_a_lower_shortest_pause_splits_at_briefer_pauses():
+    parts = [(2, 3), (3.07, 4)]
+    assert_bursts(emg(parts), [(2, 4)])
     assert_bursts(emg(parts), parts, min_gap_ms=20)
 
 
