@@ -206,3 +206,12 @@ def test_a_sheet_with_a_whole_line_of_text_in_each_cell(tmp_path):
     lines = ["time,TA,SOL", *files.rows_of(files.timed(x)).splitlines()]
     path = files.workbook(tmp_path / "a.xlsx", Sheet=[[line] for line in lines])
     assert_array_equal(files.matrix(myomark.read(path)), x)
+
+
+def test_a_biopac_file_that_claims_a_billion_markers_is_refused(tmp_path):
+    content = files.biopac(np.arange(400))
+    sound, looping = (
+        struct.pack("<iiihhhh", 0, count, 100, 0, 0, 0, n) for count, n in ((1, 2), (2**30, -13))
+    )
+    with pytest.raises(myomark.ReadError, match="claims more markers"):
+        myomark.read(files.written(tmp_path, content.replace(sound, looping), "a.acq"))

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 from myomark.formats import limits
 from myomark.formats.source import Format, Source, Unreadable
 from myomark.model.recording import Channel, Event, Recording
 
 _VERSIONS = range(30, 256)
+_SMALLEST_MARKER = 12
 
 
 def _recognises(source: Source) -> bool:
@@ -22,13 +26,32 @@ def _recognises(source: Source) -> bool:
     )
 
 
+@contextmanager
+def _counts_checked(source: Source) -> Iterator[None]:
+    """The library believes a damaged count of markers, and would spend minutes looking for them."""
+    from bioread.header_reader import HeaderReader
+
+    trusting = HeaderReader.multi_headers
+
+    def checking(reader: Any, count: int, offset: int, kind: Any) -> Any:
+        if count > 1 and count * _SMALLEST_MARKER > source.size - offset:
+            raise Unreadable("it is damaged: it claims more markers or channels than it holds")
+        return trusting(reader, count, offset, kind)
+
+    HeaderReader.multi_headers = checking
+    try:
+        yield
+    finally:
+        HeaderReader.multi_headers = trusting
+
+
 def _read(source: Source) -> Recording:
     from bioread.headers import JournalHeader
     from bioread.reader import Reader
 
     # bioread 2025.5.2 means to pass over a missing journal, but its message needs this attribute.
     JournalHeader.EXPECTED_TAG_VALUE_HEX = "44332211"
-    with source.path.open("rb") as handle:
+    with source.path.open("rb") as handle, _counts_checked(source):
         headers = Reader.read_headers(handle)
         if headers.data_start_offset is None or headers.data_start_offset >= source.size:
             raise Unreadable("it is damaged or cut off in its header")
