@@ -49,9 +49,17 @@ def result_of(
 
 
 def warnings_of(work: Work, findings: Findings) -> list[str]:
-    """About the file and its signals."""
-    of_channels = (f"{work.name(key)}: {text}" for key, texts in findings.warnings.items() for text in texts)
-    return [*work.notices, *of_channels]
+    """About the file and its signals. What several channels share is said once."""
+    names: dict[str, list[str]] = {}
+    for key, texts in findings.warnings.items():
+        for text in texts:
+            names.setdefault(text, []).append(work.name(key))
+    every = {channel.name for channel in work.emg}
+    where = {
+        text: f"All {len(some)} EMG channels" if len(some) > 2 and set(some) == every else ", ".join(some)
+        for text, some in names.items()
+    }
+    return [*work.notices, *(f"{where[text]}: {text}" for text in names)]
 
 
 def failure(path: Path, error: BaseException) -> str:

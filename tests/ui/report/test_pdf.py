@@ -2,14 +2,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QBuffer
+from PySide6.QtGui import QFontMetricsF
 
 from myomark.detectors import registry
 from myomark.model.recording import Channel, Event
 from myomark.review import edits
 from myomark.review.detecting import detect_work
 from myomark.review.document import Settings, TrialRule, View
-from myomark.ui.report.paper import Paper
+from myomark.ui.report.paper import BODY, Paper
 from myomark.ui.report.pdf import REPORT
+from myomark.ui.report.wording import amount
 from tests.export.making import awkward_work, emg, export, mark, with_marks, work_of
 
 
@@ -102,6 +105,57 @@ def test_many_channels_flat_ones_and_gaps_run_over_pages_with_their_warnings(rep
     assert "M0: The signal is flat" in text
     assert "M39 3 " in text
     assert "page 3" in text
+
+
+def test_long_muscle_names_are_printed_whole(qapp, tmp_path, monkeypatch):
+    names = ["Right Biceps femoris caput longum", "Right Gastrocnemius medialis", "Left Tensor fasciae latae"]
+    work = work_of(tmp_path, [Channel.of(name, emg(1000), 1000, "uV", "emg") for name in names])
+    fitted, elided = [], QFontMetricsF.elidedText
+    monkeypatch.setattr(
+        QFontMetricsF, "elidedText", lambda *given: fitted.append(elided(*given)) or fitted[-1]
+    )
+    export(work, REPORT, tmp_path / "r.pdf")
+    assert f"+ {names[1]}" in fitted
+    assert [text for text in fitted if "…" in text] == []
+
+
+def test_text_with_no_spaces_is_wrapped_and_none_is_lost(qapp):
+    (buffer := QBuffer()).open(QBuffer.OpenModeFlag.WriteOnly)
+    paper, text = Paper(buffer, ""), "see " + "x/" * 200
+    lines = paper.wrapped(text, BODY, 100)
+    assert max(paper.text_width(line, BODY) for line in lines) <= 100
+    assert "".join(lines) == text.replace(" ", "")
+    paper.painter.end()
+
+
+def test_every_burst_is_listed_if_the_page_has_room_or_on_request(report, tmp_path):
+    work = work_of(tmp_path, [Channel.of("A", emg(1000), 1000, "uV", "emg")])
+    marks = [mark("A", at, at + 50) for at in range(0, 7000, 100)]
+    assert "Each burst" in report(with_marks(work, *marks[:5]))
+    assert "Each burst" not in report(with_marks(work, *marks))
+    assert report(with_marks(work, *marks), each_trial=True).count("A drawn") == len(marks)
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "text"),
+    [
+        (7.88e-5, "V", "78.8 µV"),
+        (0.0286, "V", "28.6 mV"),
+        (2552.4, "uV", "2552 µV"),
+        (0, "V", "0 V"),
+        (0.25, "", "0.25"),
+    ],
+)
+def test_amplitudes_are_in_a_unit_that_reads_well(value, unit, text):
+    assert amount(value, unit) == text
+
+
+def test_a_warning_that_channels_share_is_said_once(report, tmp_path):
+    signals = [np.zeros(7000), emg(1000), np.zeros(7000)]
+    work = work_of(tmp_path, [Channel.of(f"M{n}", x, 1000, "uV", "emg") for n, x in enumerate(signals)])
+    setups = tuple(replace(setup, kind="emg", shown=True) for setup in work.document.channels)
+    text = report(with_fields(work, channels=setups))
+    assert (text.count("The signal is flat"), text.count("M0, M2: The signal is flat")) == (1, 1)
 
 
 def test_a_recording_with_no_emg_says_so(report, tmp_path):

@@ -26,7 +26,7 @@ def command(
     rater: Rater = None,
     detections: Detections = None,
     each_trial: Annotated[
-        bool, typer.Option("--each-trial", help="Add the traces and bursts of every trial.")
+        bool, typer.Option("--each-trial", help="List every burst, with each trial's traces.")
     ] = False,
     patient: Patient = False,
     overwrite: Overwrite = False,

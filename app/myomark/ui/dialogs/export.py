@@ -120,8 +120,8 @@ class ExportDialog(RunningDialog):
         self._summary.setText(format.summary)
         self._scope.setVisible(isinstance(format, Format) and len(self._study) > 1)
         self._marks.setVisible(isinstance(format, Format))
-        lacking = {"patient": not self._work.source.patient, "each_trial": not self._work.document.trials}
-        self.options.offer([name for name in format.options if len(paths) > 1 or not lacking.get(name)])
+        has_patient = len(paths) > 1 or self._work.source.patient
+        self.options.offer([name for name in format.options if name != "patient" or has_patient])
         stem = self._path.stem if len(paths) == 1 else self._path.absolute().parent.name or "study"
         folder = isinstance(format, Format) and needs_folder(format, len(paths))
         self._target_title.setText("Save in the folder" if folder else "Save as")

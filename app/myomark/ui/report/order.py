@@ -15,10 +15,10 @@ from myomark.model.detection import Span
 from myomark.review.marks import Mark
 from myomark.review.work import Work
 from myomark.ui.report.paper import BODY, RIGHT, SMALL, Paper
-from myomark.ui.report.traces import AXIS_HEIGHT, NAMES_WIDTH, Axis
+from myomark.ui.report.traces import AXIS_HEIGHT, Axis, names_width
 from myomark.ui.theme import LIGHT, colour
 
-_ROW = 13.0
+_ROW, _LINE = 13.0, 9.5
 _PAIRS_WIDTH = 170.0
 _MOST_ROWS = 32
 
@@ -53,7 +53,9 @@ def timings(work: Work, marks: Sequence[Mark], each: Sequence[Coordination]) -> 
 
 def draw_order(paper: Paper, work: Work, order: Sequence[Timing], each: Sequence[Coordination]) -> None:
     order, pairs = order[:_MOST_ROWS], _together(each)
-    rows = max(len(order), min(len(pairs) + 1, 4))
+    ranks = [1 + sum(median(other.latencies) < median(one.latencies) for other in order) for one in order]
+    names = [f"{rank}.  {work.name(timing.channel)}" for rank, timing in zip(ranks, order, strict=True)]
+    rows, indent = max(len(order), min(len(pairs) + 1, 4)), names_width(paper, names, BODY)
     edge, trials = work.timed_edge, bool(work.document.trials)
     caption = (
         f"Bar: the median first burst. Dots: each trial's {edge}." if trials else "Each muscle's first burst."
@@ -66,15 +68,14 @@ def draw_order(paper: Paper, work: Work, order: Sequence[Timing], each: Sequence
     margin = max(max(times) - min(times), 0.01) * 0.03
     right = box.right() - (_PAIRS_WIDTH + 22 if pairs else 0)
     axis, bottom = (
-        Axis((min(times) - margin, max(times) + margin), box.left() + NAMES_WIDTH, right),
+        Axis((min(times) - margin, max(times) + margin), box.left() + indent, right),
         box.bottom() - AXIS_HEIGHT,
     )
     if trials:
         paper.line(axis.x(0), box.top(), axis.x(0), bottom, LIGHT.event, 0.3)
-    for index, timing in enumerate(order):
-        row = QRectF(box.left(), box.top() + index * _ROW, NAMES_WIDTH - 5, _ROW)
-        rank = 1 + sum(median(other.latencies) < median(timing.latencies) for other in order)
-        paper.text(row, f"{rank}.  {work.name(timing.channel)}", BODY)
+    for index, (name, timing) in enumerate(zip(names, order, strict=True)):
+        row = QRectF(box.left(), box.top() + index * _ROW, indent - 5, _ROW)
+        paper.text(row, name, BODY)
         paper.painter.fillRect(
             axis.across(timing.span, row.adjusted(0, 2.5, 0, -2.5)), colour(LIGHT.corrected, 95)
         )
@@ -86,9 +87,7 @@ def draw_order(paper: Paper, work: Work, order: Sequence[Timing], each: Sequence
         paper, bottom, "Time from the trial's event (ms)" if trials else "Time (s)", 0, 1000 if trials else 1
     )
     if pairs:
-        _draw_pairs(
-            paper, work, QRectF(box.right() - _PAIRS_WIDTH, box.top(), _PAIRS_WIDTH, _ROW), pairs[:rows]
-        )
+        _draw_pairs(paper, work, box.adjusted(box.width() - _PAIRS_WIDTH, 0, 0, 0), pairs[:rows])
 
 
 def _together(each: Sequence[Coordination]) -> list[tuple[float, str, str]]:
@@ -101,10 +100,17 @@ def _together(each: Sequence[Coordination]) -> list[tuple[float, str, str]]:
     return sorted((total for total in totals if total[0] >= 0.005), key=lambda total: -total[0])
 
 
-def _draw_pairs(paper: Paper, work: Work, row: QRectF, pairs: Sequence[tuple[float, str, str]]) -> None:
+def _draw_pairs(paper: Paper, work: Work, box: QRectF, pairs: Sequence[tuple[float, str, str]]) -> None:
+    """As many as fit. A pair with long names takes two lines."""
+    row, width = QRectF(box.left(), box.top(), box.width(), _ROW), box.width() - 26
     paper.text(row, "Co-contraction: time both on, of time either is on", SMALL)
     for share, first, second in pairs:
-        paper.line(row.left(), row.bottom(), row.right(), row.bottom(), LIGHT.border, 0.3)
-        row = row.translated(0, _ROW)
-        paper.text(row.adjusted(0, 0, -26, 0), f"{work.name(first)} + {work.name(second)}")
+        lines = [work.name(first), f"+ {work.name(second)}"]
+        lines = lines if paper.text_width(" ".join(lines), BODY) > width else [" ".join(lines)]
+        row = QRectF(row.left(), row.bottom(), row.width(), _LINE * len(lines) + _ROW - _LINE)
+        if row.bottom() > box.bottom():
+            break
+        paper.line(row.left(), row.top(), row.right(), row.top(), LIGHT.border, 0.3)
+        for index, line in enumerate(lines):
+            paper.text(QRectF(row.left(), row.top() + index * _LINE, width, _ROW), line)
         paper.text(row, f"{100 * share:.0f} %", BODY, RIGHT)

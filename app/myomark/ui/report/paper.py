@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib.util
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PySide6.QtCore import QIODevice, QLocale, QMarginsF, QPointF, QRectF, Qt
@@ -18,12 +18,15 @@ from myomark.version import __version__
 
 LEFT, CENTRE, RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight
 DISCLAIMER = f"Myomark {__version__} is a research tool and not a medical device. It does not diagnose."
+HEADING_HEIGHT = 22.0
 
 _MARGIN = 42.0
 _DOTS = 10
 """To a point. Qt's fonts come in whole dots."""
 _FAMILIES = ["Segoe UI", "Helvetica Neue", "Noto Sans", "DejaVu Sans"]
 _ROW = 13.0
+_CELL_MARGIN = 3.0
+_SMALLEST_SHARE = 0.75
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Style:
 
 TITLE, HEADING = Style(17, bold=True), Style(9.5, LIGHT.accent, bold=True)
 BODY, STRONG, MUTED = Style(8), Style(8, bold=True), Style(8, LIGHT.muted)
-SMALL = Style(6.8, LIGHT.muted)
+SMALL, _HEADER = Style(6.8, LIGHT.muted), Style(7.2, LIGHT.muted, bold=True)
 
 
 def start_qt() -> None:
@@ -67,6 +70,12 @@ class Paper:
         self.bottom, self.y = size.sizePoints().height() - _MARGIN - 6, _MARGIN
         self.width = self.right - self.left
         self._pages, self._subject = 0, ""
+        self._letters: set[str] = set()
+
+    def missing_letters(self) -> str:
+        """Those that have been drawn, and that no installed font has."""
+        metrics = self._metrics(BODY)
+        return "".join(c for c in sorted(self._letters) if c.isalnum() and not metrics.inFontUcs4(ord(c)))
 
     def new_page(self, subject: str | None = None) -> None:
         """Each page's foot names its ``subject``, since pages get separated."""
@@ -90,17 +99,20 @@ class Paper:
 
     def heading(self, text: str, caption: str = "", keep: float = 24) -> None:
         """``keep`` is how much of what follows must be on the same page."""
-        self.need(22 + keep)
-        box = self.take(22).adjusted(0, 8, 0, 0)
+        self.need(HEADING_HEIGHT + keep)
+        box = self.take(HEADING_HEIGHT).adjusted(0, 8, 0, 0)
         self.text(box, text, HEADING)
         self.text(box.adjusted(self.text_width(text, HEADING) + 12, 1, 0, 0), caption, SMALL, RIGHT)
 
     def text(self, box: QRectF, text: str, style: Style = BODY, align: Qt.AlignmentFlag = LEFT) -> None:
-        """One line, shortened in the middle if it doesn't fit."""
+        """One line. If it doesn't fit it is set smaller, and as a last resort shortened in the middle."""
+        if (width := self.text_width(one_line(text), style)) > box.width() + 0.1:
+            style = replace(style, size=style.size * max(box.width() / width, _SMALLEST_SHARE) - 0.1)
         dots = QRectF(box.topLeft() * _DOTS, box.size() * _DOTS)
         fitted = self._metrics(style).elidedText(
             one_line(text), Qt.TextElideMode.ElideMiddle, dots.width() + 1
         )
+        self._letters.update(fitted)
         self.painter.save()
         self.painter.scale(1 / _DOTS, 1 / _DOTS)
         self.painter.setFont(_font(style))
@@ -114,11 +126,18 @@ class Paper:
         return self._metrics(style).horizontalAdvance(text) / _DOTS
 
     def wrapped(self, text: str, style: Style, width: float) -> list[str]:
+        """Breaks at spaces, and within a word that is wider than a line, as in Chinese or a long path."""
         lines = [""]
         for word in one_line(text).split():
             if lines[-1] and self.text_width(f"{lines[-1]} {word}", style) > width:
                 lines.append("")
-            lines[-1] = f"{lines[-1]} {word}".lstrip()
+            if self.text_width(word, style) <= width:
+                lines[-1] = f"{lines[-1]} {word}".lstrip()
+                continue
+            for letter in word:
+                if self.text_width(lines[-1] + letter, style) > width:
+                    lines.append("")
+                lines[-1] += letter
         return lines
 
     def paragraph(self, text: str, style: Style = BODY, lead: str = "", indent: float = 0) -> None:
@@ -128,28 +147,38 @@ class Paper:
             self.text(box, "" if index else lead, MUTED)
             self.text(box.adjusted(indent, 0, 0, 0), line, style)
 
-    def table(
-        self, header: Sequence[str], rows: Sequence[Sequence[str]], shares: Sequence[float], texts: int = 1
-    ) -> None:
+    def table(self, header: Sequence[str], rows: Sequence[Sequence[str]], texts: int = 1) -> None:
         """The first ``texts`` columns are set to the left. The header is repeated on each page."""
+        widths = self._column_widths(header, rows, texts)
 
         def put(cells: Sequence[str], style: Style, shade: bool) -> None:
             box, x = self.take(_ROW), self.left
             if shade:
                 self.painter.fillRect(box, QColor(LIGHT.window))
-            for index, (cell, share) in enumerate(zip(cells, shares, strict=True)):
-                width = self.width * share / sum(shares)
-                self.text(
-                    QRectF(x + 3, box.top(), width - 6, _ROW), cell, style, LEFT if index < texts else RIGHT
-                )
+            for index, (cell, width) in enumerate(zip(cells, widths, strict=True)):
+                inner = QRectF(x + _CELL_MARGIN, box.top(), width - 2 * _CELL_MARGIN, _ROW)
+                self.text(inner, cell, style, LEFT if index < texts else RIGHT)
                 x += width
             self.line(self.left, box.bottom(), self.right, box.bottom(), LIGHT.border, 0.3)
 
         for index, row in enumerate(rows):
             if index == 0 or self.y + _ROW > self.bottom:
                 self.need(2 * _ROW)
-                put(header, Style(7.2, LIGHT.muted, bold=True), shade=True)
+                put(header, _HEADER, shade=True)
             put(row, BODY, shade=False)
+
+    def _column_widths(self, header: Sequence[str], rows: Sequence[Sequence[str]], texts: int) -> list[float]:
+        """What each needs and an even share of the rest. If room is short, the widest texts give way."""
+        widths = [
+            max([self.text_width(title, _HEADER), *(self.text_width(cell, BODY) for cell in set(cells))])
+            + 2 * _CELL_MARGIN
+            for title, *cells in zip(header, *rows, strict=True)
+        ]
+        room = self.width - sum(widths[texts:])
+        for done, index in enumerate(sorted(range(texts), key=widths.__getitem__)):
+            widths[index] = min(widths[index], room / (texts - done))
+            room -= widths[index]
+        return [width + room / len(widths) for width in widths]
 
     def line(
         self, x1: float, y1: float, x2: float, y2: float, colour: str = LIGHT.border, width: float = 0.5
@@ -159,6 +188,10 @@ class Paper:
 
     def _metrics(self, style: Style) -> QFontMetricsF:
         return QFontMetricsF(_font(style), self._writer)
+
+
+def table_height(rows: int) -> float:
+    return _ROW * (rows + 1)
 
 
 def _font(style: Style) -> QFont:

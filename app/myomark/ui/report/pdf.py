@@ -22,16 +22,26 @@ from myomark.review.document import Trial
 from myomark.review.marks import ChannelKey, Mark
 from myomark.review.pending import pending
 from myomark.ui.report import order, tables, traces, wording
-from myomark.ui.report.paper import BODY, MUTED, RIGHT, SMALL, STRONG, TITLE, Paper, Style
+from myomark.ui.report.paper import (
+    BODY,
+    HEADING_HEIGHT,
+    MUTED,
+    RIGHT,
+    SMALL,
+    STRONG,
+    TITLE,
+    Paper,
+    Style,
+    table_height,
+)
 from myomark.ui.theme import LIGHT
 
 Measured = Sequence[tuple[Mark, Measures]]
 
 _TITLE = "Muscle activity report"
 _FACTS_INDENT = 56.0
-_TRACES_ROOM, _TRIAL_ROOM = 172.0, 130.0
-_MOST_LISTED = 12
-_MOST_BURSTS_LISTED = 60
+_TRACES_ROOM, _TRIAL_ROOM = 172.0, 108.0
+_ROWS_TOGETHER = 16
 
 
 def write_report(results: Iterable[Result], output: Output) -> None:
@@ -43,6 +53,8 @@ def write_report(results: Iterable[Result], output: Output) -> None:
             _draw_recording(paper, result, output)
     finally:
         paper.painter.end()
+    if missing := paper.missing_letters():
+        output.note(f"No font on this computer has {missing[:8]}, so the report shows boxes in their place.")
     with output.staging.file(output.target) as scratch:
         scratch.write_bytes(buffer.data().data())
 
@@ -74,9 +86,11 @@ def _draw_recording(paper: Paper, result: Result, output: Output) -> None:
         paper.paragraph(reference, SMALL)
     if output.options.each_trial and work.document.trials and channels:
         _draw_trials(paper, result, channels, measured, each, part_of(output.progress, 3, steps))
-    elif not work.document.trials and 0 < len(measured) <= _MOST_BURSTS_LISTED:
-        paper.heading("Each burst", keep=13 * (len(measured[:_MOST_LISTED]) + 1))
-        tables.draw_bursts(paper, work, measured)
+    elif measured and not work.document.trials:
+        fits = paper.y + HEADING_HEIGHT + table_height(len(measured)) <= paper.bottom
+        if fits or output.options.each_trial:
+            paper.heading("Each burst", keep=table_height(min(len(measured), _ROWS_TOGETHER)))
+            tables.draw_bursts(paper, work, measured)
 
 
 def _measured(result: Result, progress: Progress) -> Measured:
@@ -136,7 +150,8 @@ def _draw_summary(
         keys = [None, *(keys if len(common) < len(marks) else ())]
     if keys:
         left_out = " Excluded trials are left out." * (len(measured) < len(result.marks))
-        paper.heading("Bursts by muscle", f"Medians, with quartiles in brackets.{left_out}", 40)
+        keep = table_height(min(len(keys), _ROWS_TOGETHER))
+        paper.heading("Bursts by muscle", f"Medians, with quartiles in brackets.{left_out}", keep)
         tables.draw_muscles(paper, work, keys, measured, latencies)
 
 
@@ -169,9 +184,9 @@ def _draw_trials(
             for m, span in zip(result.marks, spans, strict=True)
             if span[0] < trial.stop and trial.start < span[1]
         ]
-        rows = min(len(by_trial[trial]), _MOST_LISTED) + 2
+        rows = min(len(by_trial[trial]), _ROWS_TOGETHER) + 1
         title = f"Trial {trial.number}: {trial.label} at {trial.time:.3f} s{', reviewed' * trial.reviewed}"
-        paper.heading(title, keep=traces.traces_height(len(channels), _TRIAL_ROOM) + 13 * rows)
+        paper.heading(title, keep=traces.traces_height(len(channels), _TRIAL_ROOM) + table_height(rows))
         traces.draw_key(paper, marks, ())
         traces.draw_traces(
             paper, work, channels, marks, trial, _TRIAL_ROOM, part_of(progress, index, len(each))

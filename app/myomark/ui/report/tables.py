@@ -10,7 +10,7 @@ from myomark.analysis.measures import Measures, measured_channel
 from myomark.review.marks import ChannelKey, Mark
 from myomark.review.work import Work
 from myomark.ui.report.paper import Paper
-from myomark.ui.report.wording import amount, unit_of
+from myomark.ui.report.wording import amount
 
 _NONE = "–"
 _STATES = {"detected": "not reviewed"}
@@ -25,7 +25,7 @@ def draw_muscles(
 ) -> None:
     timed = bool(work.document.trials)
     header = ["Muscle", "Bursts", "Latency (ms)", "Duration (ms)", "RMS", "Median freq. (Hz)", "SNR (dB)"]
-    rows, shares = [], [5.5, 2, 4.6, 4.8, 3, 4.2, 2.5]
+    rows = []
     for key in keys:
         own = [(mark, measures) for mark, measures in measured if mark.channel == key]
         rms = _median(measures.rms for _, measures in own)
@@ -41,9 +41,7 @@ def draw_muscles(
             ]
         )
     kept = [index for index in range(len(header)) if timed or index != 2]
-    paper.table(
-        [header[i] for i in kept], [[row[i] for i in kept] for row in rows], [shares[i] for i in kept]
-    )
+    paper.table([header[i] for i in kept], [[row[i] for i in kept] for row in rows])
 
 
 def draw_bursts(
@@ -58,12 +56,12 @@ def draw_bursts(
         times = [f"{time - origin:.3f}".replace("-", "−") for time in (onset, offset)]
         sizes = [_whole(1000 * (offset - onset)), _rms(work, mark, measures.rms), _whole(measures.snr_db)]
         rows.append([*names, *times, *sizes])
-    paper.table(header, rows, [5.5, 3.5, 3.2, 2.7, 2.7, 3.4, 3, 2.5], texts=3)
+    paper.table(header, rows, texts=3)
 
 
 def _rms(work: Work, mark: Mark, rms: float | None) -> str:
     channel = measured_channel(work, mark)
-    return _NONE if rms is None or channel is None else f"{amount(rms)} {unit_of(channel)}"
+    return _NONE if rms is None or channel is None else amount(rms, channel.unit)
 
 
 def _median(values: Iterable[float | None]) -> float | None:

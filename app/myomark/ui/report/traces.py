@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,11 +18,12 @@ from myomark.review.document import Trial
 from myomark.review.marks import Mark
 from myomark.review.work import Work
 from myomark.ui.report.paper import CENTRE, SMALL, STRONG, Paper, Style
-from myomark.ui.report.wording import amount, unit_of
+from myomark.ui.report.wording import amount
 from myomark.ui.theme import LIGHT, colour
 
-NAMES_WIDTH = 92.0
 AXIS_HEIGHT = 22.0
+_NAMES_WIDTHS = 70.0, 150.0
+_MOST_EVENT_LINES = 24
 _COLUMNS = 1400
 _CHUNK_SAMPLES = 1 << 20
 _LANES_TOGETHER = 16
@@ -59,6 +60,12 @@ class Axis:
         paper.text(QRectF(self.left, top + 12, self.right - self.left, 9), title, SMALL, CENTRE)
 
 
+def names_width(paper: Paper, names: Iterable[str], style: Style) -> float:
+    """Of the column to the left of a chart."""
+    least, most = _NAMES_WIDTHS
+    return min(max([least, *(paper.text_width(name, style) + 8 for name in names)]), most)
+
+
 def lane_height(lanes: int, room: float) -> float:
     return min(max(room / max(lanes, 1), 20), 52)
 
@@ -79,7 +86,8 @@ def draw_traces(
 ) -> None:
     """Of one trial, or of the whole recording. The lanes share about ``room`` points."""
     span = (trial.start, trial.stop) if trial else (0.0, work.source.duration)
-    axis, height = Axis(span, paper.left + NAMES_WIDTH, paper.right), lane_height(len(channels), room)
+    left = paper.left + names_width(paper, (channel.name for channel in channels), STRONG)
+    axis, height = Axis(span, left, paper.right), lane_height(len(channels), room)
     for first in range(0, len(channels), _LANES_TOGETHER):
         group = channels[first : first + _LANES_TOGETHER]
         box = paper.take(_TRIALS_HEIGHT + height * len(group) + AXIS_HEIGHT).adjusted(0, 0, 0, -AXIS_HEIGHT)
@@ -138,10 +146,14 @@ def _draw_events(paper: Paper, axis: Axis, box: QRectF, work: Work, only: Trial 
         (event.time, event.label) for event in (*work.recording.events, *([only] if only else ()))
     }
     style, line_from, text_from = Style(6.2, LIGHT.event), -math.inf, -math.inf
-    for time, text in sorted(event for event in events if axis.span[0] <= event[0] <= axis.span[1]):
+    inside = sorted(event for event in events if axis.span[0] <= event[0] <= axis.span[1])
+    bottom = (
+        lanes.bottom() if len(inside) <= _MOST_EVENT_LINES else lanes.top() + 3
+    )  # More would hide bursts.
+    for time, text in inside:
         if (x := axis.x(time)) < line_from:  # Where they crowd, only some are drawn, and fewer named.
             continue
-        paper.line(x, lanes.top(), x, lanes.bottom(), LIGHT.event, 0.3)
+        paper.line(x, lanes.top(), x, bottom, LIGHT.event, 0.3)
         half, line_from = min(paper.text_width(text, style) / 2, 35), x + 4
         if x - half >= text_from:
             paper.text(QRectF(x - 35, box.top(), 70, _TRIALS_HEIGHT), text, style, CENTRE)
@@ -153,10 +165,10 @@ def _draw_lane(
 ) -> None:
     present = np.isfinite(lows + highs)
     peak = float(np.abs([lows[present], highs[present]]).max(initial=0))
-    middle = lane.center().y()
-    paper.text(QRectF(lane.left(), middle - 9.5, NAMES_WIDTH - 5, 10), channel.name, STRONG)
-    scale = f"±{amount(peak)} {unit_of(channel)}" if peak else "no signal"
-    paper.text(QRectF(lane.left(), middle + 0.5, NAMES_WIDTH - 5, 9), scale, SMALL)
+    middle, width = lane.center().y(), axis.left - lane.left() - 5
+    paper.text(QRectF(lane.left(), middle - 9.5, width, 10), channel.name, STRONG)
+    scale = f"±{amount(peak, channel.unit)}" if peak else "no signal"
+    paper.text(QRectF(lane.left(), middle + 0.5, width, 9), scale, SMALL)
     paper.line(lane.left(), lane.top(), lane.right(), lane.top(), LIGHT.border, 0.3)
     paper.painter.setPen(QPen(QColor(LIGHT.trace), 0.3, j=Qt.PenJoinStyle.RoundJoin))
     gain = (lane.height() / 2 - 3) / (peak or 1)

@@ -19,6 +19,7 @@ from myomark.review.marks import Method
 from myomark.review.work import Work
 
 _MOST_METHODS = 4
+_SMALLER = {"V": "mV", "mV": "µV"}
 _COMBINED = {
     "any": "A burst was called wherever any channel was active.",
     "majority": "A burst was called wherever most channels were active.",
@@ -26,13 +27,12 @@ _COMBINED = {
 }
 
 
-def amount(value: float) -> str:
-    """To three figures."""
-    return f"{value:.0f}" if 100 <= abs(value) < 1e7 else f"{value:.3g}"
-
-
-def unit_of(channel: Channel) -> str:
-    return "µV" if channel.unit == "uV" else channel.unit
+def amount(value: float, unit: str) -> str:
+    """To three figures. Small voltages go to the unit that they are read in: 0.0000788 V is 78.8 µV."""
+    unit = "µV" if unit == "uV" else unit
+    while 0 < abs(value) < 1 and unit in _SMALLER:
+        value, unit = 1000 * value, _SMALLER[unit]
+    return f"{value:{'.0f' if 100 <= abs(value) < 1e7 else '.3g'}} {unit}".rstrip()
 
 
 def listed(items: Iterable[str]) -> str:
@@ -126,6 +126,8 @@ def _values(method: Method, values: Mapping[str, Value]) -> str:
 def _value(parameter: Parameter, value: Value) -> str:
     if parameter.group == "learnt":
         return "weights learnt from reviewed data"
+    if isinstance(value, bool):
+        return f"“{parameter.title}” {value_text(value)}"
     first, rest = parameter.title[0], parameter.title[1:]
     text = f"{value:.6g}" if isinstance(value, float) else value_text(value)
     return f"{first if rest[:1].isupper() else first.lower()}{rest} {text} {parameter.unit}".strip()
