@@ -135,6 +135,13 @@ def test_a_file_is_replaced_only_on_request_and_a_recording_never(detect, path, 
     assert "never replaced" in detect(path, "-o", path, "--overwrite")[2]
 
 
+def test_the_table_is_not_written_under_another_formats_name(detect, path, tmp_path):
+    other = write_recording(tmp_path / "s02.edf")
+    before = other.read_bytes()
+    assert "the table is a .csv or .xlsx file" in detect(path, "-o", other, "--overwrite")[2]
+    assert other.read_bytes() == before
+
+
 def test_detecting_and_exporting_load_no_qt(path, tmp_path):
     script = """
 import sys

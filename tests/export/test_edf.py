@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from datetime import datetime
 
 import edfio
@@ -136,3 +137,11 @@ def test_labels_are_short_ascii_and_distinct(names):
     labels = list(edf_labels(names).values())
     assert len(set(labels)) == len(names)
     assert all(label.isascii() and 0 < len(label) <= 16 for label in labels)
+
+
+def test_channels_keep_the_files_order_however_the_window_lists_them(tmp_path):
+    work = work_of(tmp_path, [Channel.of(name, emg(1000), 1000, "uV", "emg") for name in "ABC"])
+    work = work.with_document(replace(work.document, channels=work.document.channels[::-1]))
+    export(work, "edf", tmp_path / "a.edf", detections=False)
+    with pyedflib.EdfReader(str(tmp_path / "a.edf")) as reader:
+        assert reader.getSignalLabels() == ["A", "B", "C"]

@@ -72,12 +72,19 @@ def test_stored_work_is_imported_without_what_was_rejected(work):
         ("onset\tduration\ttrial_type\tchannel\r\n1.5\t0.25\tGröße\tSoleus\r\n", "utf-16"),
         ("sep=;\nMarks\n\n;;;\nStart (s); End (s); Label; Muscle;\n1,5; 1,75; Größe; SOLEUS;\n", "cp1252"),
         ('"Onset [ms]","Offset [ms]","label","channel"\r"1500","1,750.0","Größe","Soleus"', "utf-8"),
+        ("onset,offset,label,channel\n(ms),(ms),,\n1500,1750,Größe,Soleus\n", "utf-8"),
         ("1,500000\t1,750000\tGröße@@Soleus\n\\\t20.0\t500.0\n", "utf-8"),
     ],
 )
 def test_a_table_reads_the_same_however_it_was_saved(work, file, content, encoding):
     (found,) = import_marks(file(content, encoding), work).annotations
     assert (found.channel, found.start, found.stop, found.label) == ("Soleus", 1500, 1750, "Größe")
+
+
+def test_a_channel_is_found_however_its_accents_are_composed(tmp_path, file):
+    work = work_of(tmp_path, [Channel.of("Sol\u00e9us", emg(1000), 1000, "uV", "emg")])
+    found = import_marks(file("1\t2\t@@Sole\u0301us\n"), work)
+    assert edges(found.annotations) == [(1000, 2000, "Sol\u00e9us")]
 
 
 def test_what_mne_itself_writes_is_read(work, tmp_path):
@@ -144,6 +151,8 @@ def test_marks_outside_the_recording_are_counted(work, file):
         ("Dear colleague,\nthanks.\n", "none of its columns"),
         ("a,b\n1,2\n", "none of its columns"),
         ("onset,offset\n1,2\nsoon,3\n", "line 3 has 'soon'"),
+        ("onset,offset\n#DIV/0!,2\n3,4\n", "line 2 has '#DIV/0!'"),
+        ("#N/A\t2\ta\n3\t4\tb\n", "line 1 has '#N/A'"),
         ("onset,offset\n2,1\n", "line 2 ends at 1 s"),
         ("onset,offset\n1,5,2,5\n", "line 2 has more cells"),
         ("onset,offset\n1500,1750\n", "must be seconds"),

@@ -102,6 +102,16 @@ def test_what_must_not_be_replaced_is_refused(work, tmp_path):
     assert contents(tmp_path) == before
 
 
+def test_a_bids_recordings_own_events_are_kept_but_an_earlier_export_is_replaced(work, tmp_path):
+    (tmp_path / "sub-01_emg.edf").touch()
+    (events := tmp_path / "sub-01_events.tsv").write_text("onset\tduration\n1\t0\n")
+    with pytest.raises(WriteError, match="a recording's own events"):
+        export(work, "bids", events)
+    events.unlink()
+    export(work, "bids", events)
+    assert events in export(work, "bids", events).files
+
+
 def test_the_files_beside_an_export_are_asked_about_too(work, tmp_path):
     (tmp_path / "a_events.json").touch()
     assert files_replaced(request(work, "bids", tmp_path / "a_events.tsv")) == [tmp_path / "a_events.json"]

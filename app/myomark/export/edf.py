@@ -45,8 +45,10 @@ class _Survey:
 
 
 def write_recording(result: Result, output: Output, width: int) -> None:
-    """Every channel, raw, with the recording's events and the marks."""
+    """Every channel, raw and in the file's order, with the recording's events and the marks."""
     work = result.work
+    places = {channel.key: place for place, channel in enumerate(work.source.channels)}
+    channels = sorted(work.recording.channels, key=lambda channel: places.get(channel.key, len(places)))
     annotations = [Annotation(event.time, event.duration, event.label) for event in work.recording.events]
     for mark in result.marks:
         onset, offset = work.span(mark)
@@ -55,9 +57,7 @@ def write_recording(result: Result, output: Output, width: int) -> None:
     if any(_lead(channel) for channel in work.recording.channels):
         output.note("Channels with a delay were moved by it. Samples that then fall before 0 s are left out.")
     patient = work.source.patient if output.options.patient else {}
-    write_edf(
-        output.target, work.recording.channels, annotations, output, width, patient, progress=output.progress
-    )
+    write_edf(output.target, channels, annotations, output, width, patient, progress=output.progress)
     write_methods(result, output)
 
 

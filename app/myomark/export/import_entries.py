@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from myomark.export.cells import unguarded
-from myomark.export.import_rows import Column, Rows, is_number, number
+from myomark.export.import_rows import Column, Rows, is_comment, is_number, number
 from myomark.export.methods import methods_path
 from myomark.export.names import GAP, ON_CHANNEL, PADDING
 from myomark.formats.reading import open_recording
@@ -68,7 +68,7 @@ def table_entries(table: Rows, path: Path, work: Work) -> list[Entry]:
     if not table.columns:
         return list(_headless(table))
     rows = [_Row(line, cells, table.columns) for line, cells in table.lines]
-    rows = [row for row in rows if is_number(row.text("onset")) or not row.cells[0].lstrip().startswith("#")]
+    rows = [row for row in rows if is_number(row.text("onset")) or not is_comment(row.cells[0])]
     names = {column.name for column in table.columns.values()}
     if {"code", "chan"} <= names:
         return list(_myonset(rows, _myonset_channels(path, work), work))
@@ -110,8 +110,8 @@ def _of_recording(rows: Sequence[_Row], work: Work) -> Sequence[_Row]:
 def _headless(table: Rows) -> Iterator[Entry]:
     """Audacity's labels, or a list of times. A second column of numbers holds the ends."""
     # Audacity follows a label with a line that starts with a backslash if it has a range of frequencies.
-    lines = [(line, cells) for line, cells in table.lines if not cells[0].lstrip().startswith(("#", "\\"))]
-    first = next((at for at, (_, cells) in enumerate(lines) if is_number(cells[0])), len(lines))
+    lines = [line for line in table.lines if not (is_comment(line[1][0]) or line[1][0].strip() == "\\")]
+    first = next((at for at, (_, cells) in enumerate(lines) if _is_data(cells)), len(lines))
     if lines and (
         first == len(lines) or any(sum(map(bool, cells)) > 1 for _, cells in lines[first - 1 : first])
     ):
@@ -122,6 +122,11 @@ def _headless(table: Rows) -> Iterator[Entry]:
     for line, cells in lines:
         text = " ".join(cells[len(columns) :]).strip()
         yield _with_channel(*_Row(line, cells, columns).span(), text)
+
+
+def _is_data(cells: Sequence[str]) -> bool:
+    """Also a label whose start is spoilt, which must be named and not passed over as a title."""
+    return is_number(cells[0]) or (len(cells) > 2 and is_number(cells[1]) and bool(cells[2].strip()))
 
 
 def _with_channel(onset: float, offset: float, text: str) -> Entry:

@@ -7,7 +7,7 @@ import io
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from myomark.formats import limits
@@ -28,7 +28,9 @@ _ALIASES = {
     "channel": ("channel", "ch_names", "chan", "muscle"),
     **{name: (name,) for name in ("recording", "note", "delay", "sample", "source", "segment", "rater")},
 }
-_UNIT = re.compile(r"(.+)_(s|sec|seconds|ms)")
+_TO_SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3}
+_UNIT = re.compile(rf"(.+)_({'|'.join(_TO_SECONDS)})")
+_SHEET_ERROR = re.compile(r"#([A-Z/0]+[!?]|N/?[ADV])")
 _MISSING = ("", "n/a", "na", "nan", "null", "none")
 
 
@@ -109,6 +111,11 @@ def is_number(text: str) -> bool:
         return False
 
 
+def is_comment(first_cell: str) -> bool:
+    """A spreadsheet's #DIV/0! is a spoilt value, and no comment."""
+    return first_cell.lstrip().startswith("#") and not _SHEET_ERROR.fullmatch(first_cell.strip())
+
+
 def _lines(text: str, separator: str, quoting: int = csv.QUOTE_MINIMAL) -> Iterator[Line]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, quoting=quoting)  # type: ignore[arg-type]
     return ((reader.line_num, cells) for cells in reader if any(map(str.strip, cells)))
@@ -128,7 +135,19 @@ def _below_header(lines: list[Line]) -> Rows:
     for row, cells in lines[at + 1 :]:
         if any(map(str.strip, cells[len(header) :])):
             raise Unreadable(f"line {row} has more cells than the header")
-    return Rows(columns, [line for line in lines[at + 1 :] if line[1] != header])
+    return _with_units(columns, [line for line in lines[at + 1 :] if line[1] != header])
+
+
+def _with_units(columns: dict[str, Column], lines: list[Line]) -> Rows:
+    """Takes off a first row that gives the columns' units."""
+    units = {at: cell.strip(" ()[]").lower() for at, cell in enumerate(lines[0][1] if lines else ())}
+    if units.get(columns["onset"].at) not in _TO_SECONDS:
+        return Rows(columns, lines)
+    scaled = {
+        meaning: replace(column, to_seconds=_TO_SECONDS.get(units.get(column.at, ""), column.to_seconds))
+        for meaning, column in columns.items()
+    }
+    return Rows(scaled, lines[1:])
 
 
 def _header(lines: Iterator[Line]) -> tuple[int, dict[str, Column]]:
@@ -148,7 +167,7 @@ def _columns(cells: Sequence[str]) -> dict[str, Column]:
     for at, cell in enumerate(cells):
         name = "_".join(re.findall(r"[^\W_]+", cell.lower()))
         name, unit = match.groups() if (match := _UNIT.fullmatch(name)) else (name, "s")
-        named.setdefault(name, Column(at, name, 1e-3 if unit == "ms" else 1.0))
+        named.setdefault(name, Column(at, name, _TO_SECONDS[unit]))
     found = {
         meaning: next((named[a] for a in names if a in named), None) for meaning, names in _ALIASES.items()
     }

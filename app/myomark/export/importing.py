@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -116,7 +117,7 @@ def _keys(work: Work, names: set[str]) -> dict[str, str]:
 
 
 def _loose(name: str) -> str:
-    return "".join(name.casefold().split())
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _placed(entry: Entry, key: str | None, work: Work) -> Mark | None:

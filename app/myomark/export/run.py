@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 
 from myomark.export.output import Format, Options, Output
 from myomark.export.results import Result, failure, names_of
-from myomark.export.staging import Staging, check_targets
+from myomark.export.staging import BIDS_KINDS, Staging, check_targets
 from myomark.model.errors import MyomarkError, WriteError
 from myomark.model.progress import Progress, no_progress, part_of
 
@@ -58,7 +58,7 @@ def needs_folder(format: Format, recordings: int) -> bool:
 
 
 def file_name(format: Format, stem: str) -> str:
-    return (re.sub("_(emg|eeg|ieeg|physio)$", "", stem) if format.name == "bids" else stem) + format.ending
+    return (re.sub(f"_({BIDS_KINDS})$", "", stem) if format.name == "bids" else stem) + format.ending
 
 
 def targets_of(export: Export) -> list[Path]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import os
+import re
 import secrets
 import stat
 from collections.abc import Iterable, Iterator
@@ -14,6 +15,9 @@ from types import TracebackType
 from myomark.files.atomic import cause_of
 from myomark.model.errors import WriteError
 from myomark.review.store import SUFFIX, raters_of
+
+BIDS_KINDS = "emg|eeg|ieeg|physio"
+"""What ends the name of a BIDS recording."""
 
 
 @contextmanager
@@ -49,6 +53,8 @@ def _obstacle(target: Path, is_source: bool) -> str | None:
         return "it is a folder" if stat.S_ISDIR(mode) else "it is not an ordinary file"
     if is_source or raters_of(target):
         return "it is a recording, and those are never replaced"
+    if _is_bids_source(target):
+        return "it holds a recording's own events. Save to another folder"
     if SUFFIX in target.resolve().name:
         return "it holds a rater's work"
     if not (mode & 0o222 and os.access(target, os.W_OK)):
@@ -58,6 +64,17 @@ def _obstacle(target: Path, is_source: bool) -> str | None:
         if os.path.exists(target.with_name(lock)):  # noqa: PTH110
             return f"it is open in another program (if it isn't, delete {lock})"
     return None
+
+
+def _is_bids_source(target: Path) -> bool:
+    """Whether it is the events of a BIDS recording beside it, and not an earlier export."""
+    if (stem := target.name.removesuffix("_events.tsv")) == target.name:
+        return False
+    recording = re.compile(rf"{re.escape(stem)}_({BIDS_KINDS})\..+")
+    if not any(recording.fullmatch(path.name) for path in target.parent.iterdir()):
+        return False
+    with target.open("rb") as file:
+        return b"\tproposed_onset_s\t" not in file.readline(4096)
 
 
 class Staging:

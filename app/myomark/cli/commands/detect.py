@@ -23,6 +23,8 @@ from myomark.cli.running import (
     say,
 )
 from myomark.export.staging import check_targets
+from myomark.formats.folders import extensions
+from myomark.model.errors import WriteError
 from myomark.model.recording import ImportChoices
 
 
@@ -55,7 +57,10 @@ def command(
     """
     recordings = recordings_in(paths)
     if output:
-        confirm_replacing(check_targets([output], recordings), overwrite)
+        existing = check_targets([output], recordings)
+        if output.suffix.lower() in {*extensions(), ".pdf", ".json"} - {".csv", ".txt", ".xlsx"}:
+            raise WriteError(f"{output}: the table is a .csv or .xlsx file. `myomark export` writes others.")
+        confirm_replacing(existing, overwrite)
     workers = (jobs or core_count()) if len(recordings) > 1 else 0
     batch = Batch(recordings, recipe, choices, workers, scheduler)
     with progress_bar("Detecting") as progress:
