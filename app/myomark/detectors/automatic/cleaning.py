@@ -27,6 +27,7 @@ _WITHIN_BEAT_S = 0.05
 _ABOVE_HEART_HZ = 50.0
 _MOST_LEFT_OF_BEAT = 0.5
 _MOST_ABOVE_HEART = 0.15
+_SHORT_FRAME = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +75,13 @@ def clean(signal: Conditioned, *, force_ecg: bool = False) -> Cleaned:
 
 
 def frame_means(x: Samples | Mask, length: int) -> Samples:
-    """The mean of each whole ``length`` samples."""
-    return np.asarray(x[: len(x) // length * length].reshape(-1, length) @ np.full(length, 1 / length))
+    """The mean of each whole ``length`` samples.
+
+    A matrix product would start threads, which stall when the other cores are busy.
+    """
+    frames = x[: len(x) // length * length].reshape(-1, length)
+    sums = sum(frames.T) if length <= _SHORT_FRAME else np.einsum("ij->i", frames, dtype=np.float64)
+    return np.asarray(sums / length)
 
 
 def forward_band_pass(x: Samples, rate: float, highpass_hz: float, lowpass_hz: float) -> Samples:

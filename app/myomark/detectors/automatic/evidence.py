@@ -72,7 +72,7 @@ def gather(signal: Signal, values: Values) -> Evidence | Detection:
         return frame_means(passed * passed, hop)[usable] / present[usable]
 
     level = frame_power(cleaned.x)
-    silence = _SILENCE * float(whole.x @ whole.x) / len(whole.x)
+    silence = _SILENCE * float(np.einsum("i,i", whole.x, whole.x)) / len(whole.x)
     if np.percentile(level, 90) <= silence:
         return Detection(warnings=(NO_EMG,))
     rest = find_rest(10 * np.log10(level + silence), step)
