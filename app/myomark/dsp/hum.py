@@ -52,7 +52,9 @@ def _waves(length: int, cycles: Samples) -> Phasors:
 
 def _phasors(blocks: Samples, waves: Phasors) -> Phasors:
     """The lines' sizes and phases in each block. Fitted together, none leaks into another."""
-    return np.asarray(blocks @ np.linalg.pinv(waves.view(np.float64)).T).view(np.complex128)
+    # A product for each block: one for them all would start threads, which stall when the cores are busy.
+    fitted = blocks[:, None] @ np.linalg.pinv(waves.view(np.float64)).T
+    return np.asarray(fitted[:, 0]).view(np.complex128)
 
 
 def _rebuild(blocks: Samples, whole: Mask, cycles: Samples) -> Samples:
