@@ -56,6 +56,12 @@ def test_a_folder_in_the_study_is_not_exported_again(study):
     ]
 
 
+def test_recordings_in_the_output_folder_are_not_passed_over(study):
+    write_recording(study / "later" / "s3.edf")
+    assert export("study --format audacity -o study/later") == 0
+    assert len(list(study.rglob("*_audacity.txt"))) == 3
+
+
 def test_segments_take_their_options(study, tmp_path):
     assert export("study/s1.edf --format segments-csv -o out --margin 0.1 --filtered --all-channels") == 0
     index = read_table(tmp_path / "out" / "s1_segments.csv")

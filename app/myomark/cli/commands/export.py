@@ -14,6 +14,7 @@ from myomark.cli.exporting import Detections, Patient, Rater, choose_rater, load
 from myomark.cli.reading import with_import_choices
 from myomark.cli.running import DecimalComma, Overwrite, Paths, recordings_in
 from myomark.export.catalogue import FORMATS
+from myomark.export.methods import methods_path
 from myomark.export.output import Format, Options
 from myomark.export.run import Export
 from myomark.model.errors import MyomarkError
@@ -67,9 +68,16 @@ def command(
         if value and name not in format.options:
             flag = name.removesuffix("_s").replace("_", "-")
             raise MyomarkError(f"--{flag} does not apply to the format {format.name}.")
-    recordings = recordings_in(paths, output)
+    recordings = [path for path in recordings_in(paths) if path in paths or not _is_copy_in(output, path)]
+    if not recordings:
+        raise MyomarkError(f"{output}: holds only earlier exports, and no recording to export.")
     load = loader(choose_rater(recordings, rater), recipe, choices, detections)
     return run_and_tell(Export(format, output, recordings, load, options), overwrite)
+
+
+def _is_copy_in(output: Path, path: Path) -> bool:
+    """An earlier export's annotated copy. The output folder may hold real recordings too."""
+    return methods_path(path).is_file() and output.resolve() in path.resolve().parents
 
 
 def _format(name: str | None, output: Path) -> Format:

@@ -48,6 +48,8 @@ def recording_text(work: Work, channels: Sequence[Channel]) -> str:
 
 def trials_text(work: Work) -> str:
     states = Counter(map(trial_state, work.document.trials))
+    if len(states) == 1 and len(work.document.trials) > 1:
+        return f"{len(work.document.trials)}, all {next(iter(states))}"
     parts = (f"{states[state]} {state}" for state in ("reviewed", "excluded", "unreviewed") if states[state])
     return f"{len(work.document.trials)}: {listed(parts)}"
 
