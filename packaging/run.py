@@ -104,6 +104,7 @@ def prepare(extra: str) -> None:
         target = f".[{extra}]" if extra else "."
         if call(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", target) != 0:
             sys.exit("The libraries could not be installed: see pip's message above.")
+        call(PYTHON, "-m", "compileall", "-q", "app")  # As pip does for what it installs.
         stamp.write_text(wanted)
 
 

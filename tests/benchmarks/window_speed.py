@@ -6,6 +6,7 @@ Each viewer runs in a process of its own. docs/performance.md gives the method a
 """
 
 import argparse
+import compileall
 import json
 import os
 import subprocess
@@ -16,6 +17,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+
+from myomark.model.threads import ONE_BLAS_THREAD
 
 RATE, CHANNELS, ANNOTATIONS, CYCLE_S, BURST_EVERY_S = 2000, 16, 10_000, 300, 2
 HERE = Path(__file__).parent
@@ -83,6 +86,7 @@ def write_work(path):
 
 def measure(title, script, *arguments, **environment):
     print(f"\n{title}", flush=True)
+    environment |= ONE_BLAS_THREAD if script == "window_myomark.py" else {}  # As the command sets it.
     command = [sys.executable, HERE / script, str(time.time()), *map(str, arguments)]
     with subprocess.Popen(command, env=os.environ | environment, stdout=subprocess.PIPE, text=True) as viewer:
         for line in viewer.stdout:
@@ -98,6 +102,7 @@ def main():
     parser.add_argument("--mne", action="store_true", help="also run mne-qt-browser")
     parser.add_argument("--only", nargs="*", default=["long", "short", "cold"])
     options = parser.parse_args()
+    compileall.compile_dir(HERE.parents[1] / "app", quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["MYOMARK_HOME"], folder = scratch, options.folder or Path(scratch)
         long, short = folder / f"{options.hours:g}h.edf", Path(scratch, "60s.edf")

@@ -15,6 +15,7 @@ from multiprocessing.connection import Connection, wait
 from typing import cast
 
 from myomark.batch.jobs import FileJob, Outcome, run_job
+from myomark.model.threads import ONE_THREAD
 
 Run = Callable[[FileJob], Outcome]
 Outcomes = Generator[tuple[FileJob, Outcome] | None, None, None]
@@ -22,13 +23,6 @@ Outcomes = Generator[tuple[FileJob, Outcome] | None, None, None]
 
 HEARTBEAT_S = 0.1
 CRASHED = "stopped the process that was working on it. It may be damaged, or too large for the memory."
-_THREAD_LIMITS = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-    "POLARS_MAX_THREADS",
-)
 
 
 def core_count() -> int:
@@ -87,7 +81,7 @@ class _Worker:
 @contextmanager
 def _one_thread_each() -> Iterator[None]:
     """Libraries size their thread pools on import. A pool in each worker would fight for the cores."""
-    unset = [name for name in _THREAD_LIMITS if name not in os.environ]
+    unset = [name for name in ONE_THREAD if name not in os.environ]
     os.environ.update(dict.fromkeys(unset, "1"))
     try:
         yield

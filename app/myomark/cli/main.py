@@ -13,6 +13,7 @@ import typer
 
 from myomark.cli import commands
 from myomark.model.errors import MyomarkError
+from myomark.model.threads import ONE_BLAS_THREAD
 from myomark.version import __version__
 
 _WINDOW = "open"
@@ -67,6 +68,8 @@ def _fail(message: str, status: int) -> int:
 
 
 def main() -> None:
+    for name, value in ONE_BLAS_THREAD.items():
+        os.environ.setdefault(name, value)
     multiprocessing.freeze_support()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -25,11 +25,12 @@ from myomark.formats import limits
 from myomark.formats.source import Outline, Source, Unreadable
 from myomark.model.errors import ChoiceNeeded, RateNeeded, ReadError
 from myomark.model.recording import Channel, Event, ImportChoices, Recording
+from myomark.model.threads import ONE_THREAD
 
 CHILD_FLAG = "--read-for-parent"
 """A frozen program has no interpreter to start. It starts itself, with this hidden flag of ``info``."""
 _START = "import sys; sys.path[:] = sys.argv[1:]; from myomark.formats.reading import serve; serve()"
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
+
 _ERRORS = {kind.__name__: kind for kind in (ChoiceNeeded, RateNeeded)}
 _ALIGNMENT = 8
 _POLL_S = 0.05
@@ -84,7 +85,7 @@ def _run(source: Source, request: bytes, deadline_s: float, usual_s: float) -> b
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env={**os.environ, **_ONE_THREAD},
+            env={**os.environ, **ONE_THREAD},
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
     except OSError as error:

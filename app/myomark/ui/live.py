@@ -22,7 +22,8 @@ from myomark.ui.viewport import Viewport
 
 _STAGE_CACHE_BYTES = 128 * 2**20
 _SETTLE_MS = 60
-_HUSH_MS = 200
+_HUSH_MS, _TUNING_HUSH_MS = 200, 500
+"""How long what is out of view waits after a pan or a step, and after a slider has moved."""
 
 Name = tuple[str | None, ChannelKey]
 """A row of proposals: the detector, if it is one under comparison, and the channel."""
@@ -102,7 +103,7 @@ class LiveDetection(QObject):
         self.notes: dict[ChannelKey, Notes] = {}
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settle.timeout.connect(self._schedule)
-        self._hush = QTimer(self, singleShot=True, interval=_HUSH_MS)
+        self._hush = QTimer(self, singleShot=True)
         self._hush.timeout.connect(self._schedule)
         self._started = False
         session.changed.connect(self._follow)
@@ -156,6 +157,8 @@ class LiveDetection(QObject):
             or update.touches_view("compare", "focus", "blind")
             or baseline_moved
         ):
+            if update.before and update.touches("settings"):
+                self._hush.start(_TUNING_HUSH_MS)
             self._plan()
 
     def _plan(self) -> None:
@@ -213,7 +216,7 @@ class LiveDetection(QObject):
         """What is out of view waits while the user pans or steps, since it would slow every frame."""
         if self._started and not self.complete:
             hushed = self._hush.isActive()
-            self._hush.start()
+            self._hush.start(_HUSH_MS)
             if not hushed:
                 self._schedule()
 

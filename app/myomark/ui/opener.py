@@ -13,6 +13,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from myomark.detectors import registry
 from myomark.files.atomic import cause_of
 from myomark.files.places import data_folder
 from myomark.formats.folders import file_filter
@@ -171,6 +172,8 @@ class Opener(QObject):
                     else open_recording(place.recording, choices, progress)
                 )
 
+            for name in registry.names():  # The chooser lists them all. Importing them there would stall it.
+                registry.get(name)
             if already:
                 return read(attempt.choices)
             opened = open_to_edit(
