@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from myomark.detectors import registry
 from myomark.model.errors import DetectionError, MyomarkError
@@ -21,6 +21,8 @@ from myomark.ui.preferences import Preferences
 from myomark.ui.session import Session, Update
 from myomark.ui.tasks import Task
 from myomark.ui.viewport import Viewport
+
+_MAPS_WAIT_MS = 1500
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,9 @@ class Desk(QObject):
         self.live = LiveDetection(self.session, self.viewport)
         self.tiles = Tiles(self.live.cache, self)
         self.pointer: Pointer | None = None
+        self._maps_due = QTimer(self, singleShot=True, interval=_MAPS_WAIT_MS)
+        self._maps_due.timeout.connect(self._allow_maps)
+        self.live.changed.connect(self._follow_detection)
         self._raters: tuple[Layer, ...] = ()
         self._loading = Task(self)
         self._loading.done.connect(self._show_raters)
@@ -77,13 +82,22 @@ class Desk(QObject):
         )
 
     def start_models(self) -> None:
-        """Lets detection, maps and curves begin."""
-        if not self.tiles.models_allowed:
-            self.tiles.models_allowed = True
+        """Lets detection begin. Maps wait for the view's bursts, since their compiler is slow to load."""
+        if not (self.tiles.models_allowed or self._maps_due.isActive()):
+            self._maps_due.start()
             self.live.start()
-            self.tiles.arrived.emit()
+
+    def _allow_maps(self) -> None:
+        self._maps_due.stop()
+        self.tiles.models_allowed = True
+        self.tiles.arrived.emit()
+
+    def _follow_detection(self) -> None:
+        if self._maps_due.isActive() and self.live.view_complete:
+            self._allow_maps()
 
     def close(self) -> None:
+        self._maps_due.stop()
         self.live.stop()
         self.tiles.clear()
         self._loading.cancel()

@@ -21,7 +21,7 @@ from myomark.ui.tasks import Request, Worker
 from myomark.ui.viewport import Viewport
 
 _STAGE_CACHE_BYTES = 128 * 2**20
-_SETTLE_MS = 60
+_SETTLE_MS, _GATHER_MS = 60, 150
 _HUSH_MS, _TUNING_HUSH_MS = 200, 500
 """How long what is out of view waits after a pan or a step, and after a slider has moved."""
 
@@ -88,6 +88,8 @@ class LiveDetection(QObject):
     """Hands the chosen detector's proposals to the session, and keeps those of compared detectors."""
 
     changed = Signal()
+    progressed = Signal()
+    """``share_done`` has moved."""
 
     def __init__(self, session: Session, viewport: Viewport) -> None:
         super().__init__(session)
@@ -105,14 +107,17 @@ class LiveDetection(QObject):
         self._settle.timeout.connect(self._schedule)
         self._hush = QTimer(self, singleShot=True)
         self._hush.timeout.connect(self._schedule)
+        self._gather = QTimer(self, singleShot=True, interval=_GATHER_MS)
+        self._gather.timeout.connect(self._publish)
         self._started = False
+        self._refused: set[ChannelKey] = set()
         session.changed.connect(self._follow)
         session.selection_changed.connect(self._step_aside)
         viewport.moved.connect(self._step_aside)
         viewport.moved.connect(self._reschedule)
 
     def start(self) -> None:
-        """Call it once the traces are on screen: importing the compiler would hold them up."""
+        """Call it once the traces are on screen: detecting would hold them up."""
         if not self._started:
             self._started = True
             self._plan()
@@ -121,6 +126,7 @@ class LiveDetection(QObject):
         self._started = False
         self._settle.stop()
         self._hush.stop()
+        self._gather.stop()
         self._worker.want(())
 
     @property
@@ -181,7 +187,7 @@ class LiveDetection(QObject):
 
     def _wanted_tracks(self) -> Iterator[_Track]:
         work, view, focus = self._session.work, self._session.view, self._session.focus
-        self._refused: set[ChannelKey] = set()
+        self._refused = set()
         self.notes = {
             key: notes
             for key, notes in self.notes.items()
@@ -284,16 +290,21 @@ class LiveDetection(QObject):
                 track.found = {}
             elif track is current and self._worker.idle:
                 self._schedule()
+        focus = self._session.focus
         if result is None:
-            self.changed.emit()
-        else:
+            self.progressed.emit()
+        elif (focus and track.name[1] == focus.key) or self.view_complete:
             self._publish()
+        elif not self._gather.isActive():  # A picture for each lane would take as long as finding its bursts.
+            self._gather.start()
 
     def _publish(self) -> None:
+        self._gather.stop()
         proposals = {key: row for (detector, key), row in self._rows.items() if detector is None}
         chosen = (track for name, track in self._tracks.items() if name[0] is None)
         self._session.set_proposals(proposals, complete=self._started and all(t.complete for t in chosen))
         self.changed.emit()
+        self.progressed.emit()
 
 
 def _same_kind(one: _Track, other: _Track) -> bool:

@@ -121,7 +121,7 @@ def best_path(score: Samples, cost: float) -> Mask:
     starts = np.flatnonzero(np.diff(score > 0, prepend=score[0] <= 0))
     leads, lead = [], -cost
     for worth in np.add.reduceat(score, starts).tolist():
-        lead = min(max(lead, -cost), 0.0) + worth
+        lead = worth + (-cost if lead < -cost else lead if lead < 0 else 0.0)  # Quicker than min and max.
         leads.append(lead)
     active, on = [], False
     for lead in reversed(leads):

@@ -54,7 +54,7 @@ class Tiles(QObject):
         self._worker = Worker(self)
         self._worker.done.connect(self._arrive)
         self.models_allowed = False
-        """Maps and curves wait for this, so that the traces get the processor first."""
+        """Maps and curves wait for this, so that traces and bursts get the processor first."""
 
     @property
     def idle(self) -> bool:

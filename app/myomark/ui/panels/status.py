@@ -70,7 +70,7 @@ class Status(QObject):
     def watch(self, desk: Desk) -> None:
         self._desk, self._session = desk, desk.session
         desk.said.connect(self.remark)
-        desk.live.changed.connect(self._progress_soon)
+        desk.live.progressed.connect(self._progress_soon)
         self._session.changed.connect(self._follow)
         self._session.saved.connect(self._show_saved)
         self._session.selection_changed.connect(self._show_selection)
