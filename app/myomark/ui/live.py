@@ -157,15 +157,18 @@ class LiveDetection(QObject):
             self.cache.clear()
             self._worker.want(())
             self._tracks, self._rows, self.notes, self.jobs = {}, {}, {}, {}
-        baseline_moved = update.touches("trials") and self._session.document.settings.baseline.mode == "event"
+        document, refocused = self._session.document, update.touches_view("focus")
+        if update.before and update.touches("settings"):
+            self._hush.start(_TUNING_HUSH_MS)
         if (
             update.touches("settings", "channels")
-            or update.touches_view("compare", "focus", "blind")
-            or baseline_moved
+            or update.touches_view("compare", "blind")
+            or (refocused and document.view.compare)
+            or (update.touches("trials") and document.settings.baseline.mode == "event")
         ):
-            if update.before and update.touches("settings"):
-                self._hush.start(_TUNING_HUSH_MS)
             self._plan()
+        elif refocused:
+            self._reschedule()
 
     def _plan(self) -> None:
         if not self._started:

@@ -13,7 +13,6 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from myomark.detectors import registry
 from myomark.files.atomic import cause_of
 from myomark.files.places import data_folder
 from myomark.formats.folders import file_filter
@@ -27,6 +26,7 @@ from myomark.review.saver import InUse
 from myomark.review.store import Found, Place
 from myomark.review.stored_format import Damaged
 from myomark.review.work import CHANGED, Work, resume_work
+from myomark.ui.early import finish_importing
 from myomark.ui.preferences import Preferences
 from myomark.ui.session import Session
 from myomark.ui.study import Listing, Study, list_study
@@ -172,8 +172,6 @@ class Opener(QObject):
                     else open_recording(place.recording, choices, progress)
                 )
 
-            for name in registry.names():  # The chooser lists them all. Importing them there would stall it.
-                registry.get(name)
             if already:
                 return read(attempt.choices)
             opened = open_to_edit(
@@ -183,6 +181,7 @@ class Opener(QObject):
                 carried_over(earlier) if earlier else None,
                 insist=attempt.insist,
             )
+            finish_importing()
             return replace(opened, work=_with_view_of(earlier, opened)) if earlier else opened
 
         self._run(

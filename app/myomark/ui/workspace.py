@@ -128,16 +128,13 @@ class Workspace(QSplitter):
             self.save_warning.say("")
             QTimer.singleShot(0, self, self.navigator.begin)
         if update.touches("channels"):
-            hints = (
-                [_PAIRING]
-                if look_monopolar(session.document.channels) and not session.document.annotations
-                else []
-            )
-            self.notices.say(" ".join((*session.work.notices, *hints)))
+            unpaired = look_monopolar(session.document.channels) and not session.document.annotations
+            self.notices.say(" ".join((*session.work.notices, *[_PAIRING] * unpaired)))
         if update.touches_view("blind"):
             self.detector.setVisible(not session.view.blind)
             self._fit_detector_soon()
-        if study.current == session.place.recording and update.before:
+        tallied = update.touches_marks or update.touches("trials") or update.touches_view("blind")
+        if tallied and update.before and study.current == session.place.recording:
             study.set_tally(session.tally)
             if session.detection_complete and update.touches_marks:
                 study.read_ahead(session.place.rater)
