@@ -82,13 +82,19 @@ def _flag(p: inspect.Parameter) -> tuple[str, str]:
     return ", ".join(f"`{each}`" for each in spelt), option.help + notes
 
 
+def _argument(p: inspect.Parameter) -> str:
+    kind, argument = get_args(p.annotation)
+    name = argument.metavar + ("" if kind is Path else "...")
+    return name if p.default is p.empty else f"[{name}]"
+
+
 def flags() -> str:
     parts = ["[scripting.md](scripting.md) has examples."]
     for name in command_names():
         command = importlib.import_module(f"myomark.cli.commands.{name}").command
         signature = inspect.signature(command, eval_str=True)
         declared = [(p, get_args(p.annotation)[1]) for p in signature.parameters.values()]
-        arguments = [info.metavar for _, info in declared if isinstance(info, ArgumentInfo)]
+        arguments = [_argument(p) for p, info in declared if isinstance(info, ArgumentInfo)]
         options = [p for p, info in declared if not (isinstance(info, ArgumentInfo) or info.hidden)]
         parts += [
             f"## `{' '.join(['myomark', name, *arguments])}`",

@@ -124,13 +124,18 @@ def event_labels(activities: Iterable[Activity]) -> list[str]:
     return list(dict.fromkeys(event.label for each in activities for event in each.events))
 
 
+def is_strike(label: str) -> bool:
+    """Whether an event is named as gait labs name a foot's contact with the ground."""
+    return bool(_STRIKE.search(label))
+
+
 def likely_cycle(activities: Sequence[Activity]) -> tuple[str, str] | None:
     """A first guess at the two events: a whole stride, any repeated event, or a foot strike and the next."""
     repeats = Counter[str]()
     for each in activities:
         repeats += Counter(event.label for event in each.events) - Counter(event_labels([each]))
     if repeats:
-        label = max(repeats, key=lambda label: (bool(_STRIKE.search(label)), repeats[label]))
+        label = max(repeats, key=lambda label: (is_strike(label), repeats[label]))
         return label, label
     steps = Counter(
         (first.label, second.label)
@@ -138,7 +143,7 @@ def likely_cycle(activities: Sequence[Activity]) -> tuple[str, str] | None:
         for first, second in pairwise(each.events)
         if second.time > first.time
     )
-    return max(steps, key=lambda step: (bool(_STRIKE.search(step[0])), steps[step]), default=None)
+    return max(steps, key=lambda step: (is_strike(step[0]), steps[step]), default=None)
 
 
 def find_cycles(recording: Activity, start: str, stop: str) -> list[Span]:

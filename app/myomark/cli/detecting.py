@@ -2,46 +2,36 @@
 
 from __future__ import annotations
 
-import functools
-import inspect
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Annotated, Any, TypeVar, cast, get_args
-
-import typer
+from typing import Any, cast, get_args
 
 from myomark.batch.recipe import Recipe
+from myomark.cli.flags import Result, flag, with_group
 from myomark.detectors import registry
 from myomark.model.errors import DetectionError
 from myomark.review.document import Baseline, Combine, Preset, Settings
 from myomark.review.presets import find_preset
 
-Result = TypeVar("Result")
-
-
-def _flag(kind: Any, flag: str, metavar: str, help: str) -> Any:
-    return Annotated[kind | None, typer.Option(flag, metavar=metavar, help=help, show_default=False)]
-
-
 _FLAGS = {
-    "detector": _flag(
+    "detector": flag(
         str, "--detector", "NAME", f"One of {', '.join(registry.names())}. The first is the default."
     ),
-    "assignments": _flag(
+    "assignments": flag(
         list[str], "--set", "NAME=VALUE", "Set a parameter of the detector. May be repeated."
     ),
-    "preset": _flag(
+    "preset": flag(
         str, "--preset", "PRESET", "A saved preset's name or file, or the detector's own: published."
     ),
-    "channels": _flag(
+    "channels": flag(
         list[str],
         "--channels",
         "NAMES",
         'The channels to detect on, with commas between. "A - B" is bipolar.',
     ),
-    "combine": _flag(str, "--combine", "HOW", "One result for all channels: any, majority or pooled."),
-    "baseline": _flag(
+    "combine": flag(str, "--combine", "HOW", "One result for all channels: any, majority or pooled."),
+    "baseline": flag(
         tuple[float, float],
         "--baseline",
         "START STOP",
@@ -62,23 +52,11 @@ def with_recipe(command: Callable[..., Result]) -> Callable[..., Result]:
 
     ``recipe.preset`` is ``None`` if no flag but ``--channels`` was given.
     """
+    return with_group(command, "recipe", _FLAGS, _recipe)
 
-    @functools.wraps(command)
-    def with_flags(*arguments: Any, **options: Any) -> Result:
-        given = {name: options.pop(name, None) for name in _FLAGS}
-        channels = tuple(given.pop("channels") or ())
-        preset = make_preset(**given) if any(given.values()) else None
-        return command(*arguments, **options, recipe=Recipe(preset, channels))
 
-    signature = inspect.signature(command, eval_str=True)
-    parameters = [parameter for name, parameter in signature.parameters.items() if name != "recipe"]
-    for name, flag in _FLAGS.items():
-        parameters.append(
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
-        )
-    with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return with_flags
+def _recipe(channels: Sequence[str] | None, **given: Any) -> Recipe:
+    return Recipe(make_preset(**given) if any(given.values()) else None, tuple(channels or ()))
 
 
 def make_preset(

@@ -64,7 +64,7 @@ class Menus(QObject):
         self._met: dict[Needs, bool] = {}
         for menu in MENUS:
             self._build(menu, window.menuBar().addMenu(menu.text))
-        self.toolbar = self._build_toolbar(status)
+        self._build_toolbar(status)
         theme.changed.connect(self._restyle)
         self._restyle()
 
@@ -152,7 +152,7 @@ class Menus(QObject):
         for key, label in enumerate(window.preferences.labels, start=1):
             self.actions[f"label{key}"].setText(f"Label {key}" if label == str(key) else plain_caption(label))
 
-    def _build_toolbar(self, status: Status) -> QToolBar:
+    def _build_toolbar(self, status: Status) -> None:
         bar = self._window.addToolBar("Tools")
         bar.setMovable(False)
         bar.setIconSize(QSize(18, 18))
@@ -171,7 +171,6 @@ class Menus(QObject):
         bar.addWidget(spacer)
         bar.addWidget(status.saved)
         self._add_buttons(bar, None, "rater")
-        return bar
 
     def _add_buttons(self, bar: QToolBar, *names: str | None) -> None:
         for name in names:

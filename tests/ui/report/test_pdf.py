@@ -162,3 +162,12 @@ def test_a_recording_with_no_emg_says_so(report, tmp_path):
     text = report(work_of(tmp_path, [Channel.of("Force", np.arange(500), 100, "N", "context")]))
     assert "no EMG channel" in text
     assert "No bursts were marked" in text
+
+
+@pytest.mark.parametrize(("label", "is_gait"), [("Left Foot Strike", True), ("Cue", False)])
+def test_strides_get_the_on_off_chart(report, tmp_path, label, is_gait):
+    channels = [Channel.of(name, emg(1000), 1000, "uV", "emg") for name in "AB"]
+    events = sorted([(1.0, label), (1.75, "Off"), (2.25, label), (3.0, "Off"), (3.5, label)])
+    work = work_of(tmp_path, channels, [Event(time, 0, name) for time, name in events])
+    text = report(with_marks(work, mark("A", 1000, 1500), mark("B", 2300, 2900)))
+    assert ("2 cycles of 1.25 s" in text, f"From {label} to the next (%)" in text) == (is_gait, is_gait)

@@ -40,7 +40,7 @@ def _flag(name: str, metavar: str | None, help: str, **limits: Any) -> Any:
 def command(
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(help="Recordings or folders. With none, simulations.", metavar="[PATH]..."),
+        typer.Argument(help="Recordings or folders. With none, simulations.", metavar="PATH"),
     ] = None,
     output: Annotated[Path | None, _flag("-o --output", "FOLDER", "Write tables and plots here too.")] = None,
     detector: Annotated[

@@ -16,7 +16,7 @@ from myomark.ui.early import import_filters_meanwhile
 @with_import_choices
 def command(
     paths: Annotated[
-        list[Path] | None, typer.Argument(help="Recordings, or a folder of them.", metavar="[PATH]...")
+        list[Path] | None, typer.Argument(help="Recordings, or a folder of them.", metavar="PATH")
     ] = None,
     demo: Annotated[bool, typer.Option("--demo", help="Open a simulated recording.")] = False,
     rater: Annotated[str | None, typer.Option(metavar="NAME", help="Whose annotations to open.")] = None,

@@ -21,7 +21,7 @@ from myomark.review.detecting import detect_work
 from myomark.review.document import Trial
 from myomark.review.marks import ChannelKey, Mark
 from myomark.review.pending import pending
-from myomark.ui.report import order, tables, traces, wording
+from myomark.ui.report import cycle, order, tables, traces, wording
 from myomark.ui.report.paper import (
     BODY,
     HEADING_HEIGHT,
@@ -140,7 +140,9 @@ def _draw_summary(
     each: Sequence[Coordination],
 ) -> None:
     work, marks = result.work, [mark for mark, _ in measured]
-    if timings := order.timings(work, marks, each):
+    cycle.draw_cycle(paper, work, marks)
+    timings = order.timings(work, marks, each)
+    if timings:
         order.draw_order(paper, work, timings, each)
     latencies: dict[ChannelKey, Sequence[float]] = {timing.channel: timing.latencies for timing in timings}
     keys: list[ChannelKey] = [channel.key for channel in channels]
