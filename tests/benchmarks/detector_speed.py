@@ -22,6 +22,5 @@ if __name__ == "__main__":
     for name in registry.names():
         if not any(p.group == "learnt" for p in registry.get(name).parameters.values()):
             brief, whole = (best_s(partial(myomark.detect, x, RATE, name)) for x in (short, long))
-            print(
-                f"{name:12}{1000 * brief:9.0f}{1000 * whole:12.0f}{600 / whole:13.0f}{whole / yardstick:14.1f}"
-            )
+            times = f"{1000 * brief:9.0f}{1000 * whole:12.0f}"
+            print(f"{name:12}{times}{600 / whole:13.0f}{whole / yardstick:14.1f}")
