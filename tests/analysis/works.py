@@ -24,10 +24,10 @@ def signal(bursts, seconds, gain=6.0, seed=0):
     return x
 
 
-def make_work(bursts, seconds=20.0, events=(), gain=6.0, rater="A"):
+def make_work(bursts, seconds=20.0, events=(), gain=6.0, rater="A", unit="uV"):
     """``bursts`` gives each channel's true spans. With ``events``, each starts a trial."""
     channels = tuple(
-        Channel.of(name, signal(spans, seconds, gain, seed), RATE, "uV", "emg")
+        Channel.of(name, {"uV": 1, "V": 1e-6}[unit] * signal(spans, seconds, gain, seed), RATE, unit, "emg")
         for seed, (name, spans) in enumerate(bursts.items())
     )
     source = Recording(Path("made.edf"), "EDF", channels, tuple(Event(time, 0, "Go") for time in events))

@@ -61,6 +61,15 @@ def test_keys_and_a_click_lead_to_the_trial_in_the_sorted_picture(qtbot):
     assert requests == [(3, "Soleus"), (1, "=<b>Tib")]
 
 
+def test_the_colour_bar_is_in_the_unit_that_reads_best(qtbot):
+    micro, volts = (
+        opened(qtbot, TrialImageDialog(works.make_work(BURSTS, 20, EVENTS, unit=unit), [], "Soleus"))[0]
+        for unit in ("uV", "V")
+    )
+    assert micro.picture._bar.axis.labelText == volts.picture._bar.axis.labelText == "RMS (µV)"
+    assert volts.picture.image.levels == pytest.approx(micro.picture.image.levels, rel=1e-4)
+
+
 def test_the_picture_follows_edits_without_being_made_again(qtbot):
     work = works.make_work(BURSTS, events=EVENTS)
     dialog, _ = opened(qtbot, TrialImageDialog(work, MARKS, "Soleus"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
@@ -22,6 +23,7 @@ from myomark.review.work import Work
 from myomark.ui.dialogs.analysis_widgets import AnalysisDialog, Chooser, button, counted, line, progress_bar
 from myomark.ui.dialogs.trial_image_view import TrialPicture
 from myomark.ui.tasks import Task
+from myomark.ui.units import display_unit
 from myomark.ui.widgets import named, plain_label
 
 NO_TRIALS = "This recording has no trials yet. Cut it into trials first."
@@ -90,9 +92,13 @@ class TrialImageDialog(AnalysisDialog):
         self._request = None
 
     def _on_image(self, image: TrialImage) -> None:
-        unit = self._work.channels[self.channel.value].unit
-        envelope = f"RMS ({unit})" if unit else "RMS"
-        self.picture.show_image(image, envelope if image.quantity == "envelope" else "Burst probability")
+        if image.quantity != "envelope":
+            self.picture.show_image(image, "Burst probability")
+            return
+        low, high = image.levels
+        unit, factor = display_unit(self._work.channels[self.channel.value].unit, high)
+        shown = replace(image, values=factor * image.values, levels=(factor * low, factor * high))
+        self.picture.show_image(shown, f"RMS ({unit})" if unit else "RMS")
 
     def _on_failed(self, error: MyomarkError) -> None:
         self._problem = str(error)

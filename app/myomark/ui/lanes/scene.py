@@ -20,6 +20,7 @@ from myomark.ui.lanes.layout import CAPTION, Lane
 from myomark.ui.lanes.pictures import SPECTROGRAM_RANGE_DB, Scale
 from myomark.ui.lanes.tiles import Found
 from myomark.ui.live import Notes
+from myomark.ui.units import display_unit
 
 _SPECTROGRAM_COLOURS = "magma"
 
@@ -97,7 +98,7 @@ class Scene:
             if series and mark and mark.channel == channel.key:
                 peak = series.peak_between(*map(frame.axis.x, self._session.work.span(mark)))
             axis = signals.trace_axis(trace, scale, series, view.gains.get(channel.key, 1.0), lane.plot, peak)
-            unit, factor = signals.display_unit(unit, axis)
+            unit, factor = display_unit(unit, axis.high - axis.low)
             frame.value_ticks(axis, factor)
             with self._clipped(LEFT, frame.axis.right):
                 if series:

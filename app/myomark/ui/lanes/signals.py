@@ -15,7 +15,6 @@ from myomark.model.recording import Floats
 from myomark.ui.lanes.frame import LEFT, Frame, ValueAxis, nice_step, tick_text, ticks
 from myomark.ui.lanes.pictures import Scale, Tile, Trace
 
-_VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "µV": 1e-6, "μV": 1e-6}
 _DOTS_FROM_PX = 5
 _HEADROOM = 1.12
 _CLOSE_UP_S = 0.55
@@ -92,15 +91,6 @@ def trace_axis(
     middle = (low + high) / 2
     half = max((high - low) / 2, 1e-9 * abs(middle)) * _HEADROOM / gain if high > low else max(abs(middle), 1)
     return ValueAxis(middle - half, middle + half, *plot)
-
-
-def display_unit(unit: str, axis: ValueAxis) -> tuple[str, float]:
-    """The unit to show and the factor to it, so that volts read as 200 µV and not 0.0002 V."""
-    if unit not in _VOLTS:
-        return unit, 1.0
-    volts = (axis.high - axis.low) * _VOLTS[unit]
-    shown = "µV" if volts < 4e-3 else "mV" if volts < 4 else "V"
-    return shown, _VOLTS[unit] / _VOLTS[shown]
 
 
 def draw_rms(frame: Frame, series: Series, axis: ValueAxis) -> None:
