@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -24,6 +23,7 @@ from PySide6.QtWidgets import (
 
 from myomark.model.errors import MyomarkError
 from myomark.model.progress import Progress
+from myomark.ui.other_programs import open_outside
 from myomark.ui.tasks import Task
 from myomark.ui.widgets import ask, named, plain_label
 
@@ -112,7 +112,7 @@ class RunningDialog(QDialog):
         self.start_button.setDefault(True)  # Only now is it in the dialog.
         self.start_button.clicked.connect(self._start)
         self.close_button.clicked.connect(lambda: self.task.cancel() if self.task.running else self.reject())
-        self.show_button.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(self._to_show)))
+        self.show_button.clicked.connect(self._show)
         self.task.progressed.connect(lambda share: self.bar.setValue(round(1000 * share)))
         for ending in (self.task.done, self.task.failed, self.task.cancelled):
             ending.connect(lambda *_: self._set_running(False))
@@ -158,6 +158,10 @@ class RunningDialog(QDialog):
     def done(self, result: int) -> None:
         self.task.cancel()
         super().done(result)
+
+    def _show(self) -> None:
+        if not open_outside(self._to_show):
+            self.say(f"{self._to_show} was written, but no program could be started to open it.", bad=True)
 
     def _reveal(self, widget: QWidget) -> None:
         """Qt would squeeze the form to make room for wrapped text."""
