@@ -1,4 +1,5 @@
 from collections import Counter
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -251,6 +252,14 @@ def test_the_view_is_saved_as_a_figure(person, tmp_path, suffix, start):
     save_figure(person.canvas, "auto <a>", tmp_path / f"view{suffix}")
     content = (tmp_path / f"view{suffix}").read_bytes()
     assert content.startswith(start) and len(content) > 20_000
+
+
+def test_an_svg_clips_the_lanes_and_keeps_the_labels_beside_them(person, tmp_path):
+    save_figure(person.canvas, "", tmp_path / "view.svg")
+    root = ElementTree.parse(tmp_path / "view.svg").getroot()
+    outlines = {f"url(#{clip.get('id')})": clip[0].get("d") for clip in root.findall(".//{*}clipPath")}
+    [label] = (group for group in root.findall(".//{*}g[@clip-path]") if "threshold" in group.itertext())
+    assert f"L{person.canvas.width()}," in outlines[label.get("clip-path")]
 
 
 def test_the_list_of_keys_holds_every_key(person):

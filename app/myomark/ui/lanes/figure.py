@@ -34,7 +34,7 @@ def save_figure(canvas: Canvas, about: str, path: Path) -> None:
         image.setText("Description", about)
         image.save(buffer, "PNG")  # type: ignore[call-overload]
     elif suffix == ".svg":
-        svg = QSvgGenerator()
+        svg = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # The default, Tiny 1.2, has no clipping.
         svg.setOutputDevice(buffer)
         svg.setSize(size)
         svg.setViewBox(QRect(QPoint(), size))

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from pyqtgraph.Qt.internals import PrimitiveArray
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QBrush, QFont, QFontMetricsF, QImage, QPainter, QPen, QStaticText
 
 from myomark.dsp.coverage import Coverage
@@ -133,6 +134,18 @@ class Frame:
     @cached_property
     def columns(self) -> Array:
         return LEFT + (np.arange(self.n_columns) + 0.5) / self.density
+
+    @contextmanager
+    def clipped(self, left: int, top: int, right: int, bottom: int) -> Iterator[None]:
+        """Within any clip that is set already. In an SVG, the painter's ``restore`` doesn't undo a clip."""
+        painter, area = self.painter, QRect(left, top, right - left, bottom - top)
+        before = painter.clipBoundingRect().toRect() if painter.hasClipping() else None
+        painter.setClipRect(area if before is None else area & before)
+        yield
+        if before is None:
+            painter.setClipping(False)
+        else:
+            painter.setClipRect(before)
 
     def pen(
         self, ink: str, alpha: int = 255, width: float = 0, style: Qt.PenStyle = Qt.PenStyle.SolidLine

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
-
-from PySide6.QtCore import Qt
+from collections.abc import Sequence
+from contextlib import suppress
 
 from myomark.detectors import registry
 from myomark.detectors.maps import MAP_MODELS
@@ -54,7 +52,7 @@ class Scene:
         ticks = timeline.time_ticks(frame, origin.time if origin else 0.0)
         frame.fill(0, 0, frame.axis.width, bottom + timeline.FOOT, frame.theme.surface)
         timeline.draw_grid(frame, ticks, timeline.HEAD, bottom)
-        with self._clipped(0, frame.axis.width):
+        with frame.clipped(0, timeline.HEAD, frame.axis.width, bottom):
             for lane in self._lanes:
                 getattr(self, f"_draw_{lane.kind}")(lane)
         timeline.draw_trials(frame, session.document.trials, bottom)
@@ -68,17 +66,6 @@ class Scene:
             frame.text(
                 middle, bottom / 2, "Tick a channel in the list to show it.", frame.theme.muted, align=0.5
             )
-
-    @contextmanager
-    def _clipped(self, left: int, right: int) -> Iterator[None]:
-        painter = self._frame.painter
-        before = painter.clipBoundingRect() if painter.hasClipping() else None
-        painter.setClipRect(left, timeline.HEAD, right - left, self._bottom - timeline.HEAD)
-        yield
-        if before is None:
-            painter.setClipping(False)
-        else:
-            painter.setClipRect(before, Qt.ClipOperation.ReplaceClip)
 
     def _draw_trace(self, lane: Lane) -> None:
         desk, frame, channel, view = self._desk, self._frame, lane.channel, self._session.view
@@ -100,7 +87,7 @@ class Scene:
             axis = signals.trace_axis(trace, scale, series, view.gains.get(channel.key, 1.0), lane.plot, peak)
             unit, factor = display_unit(unit, axis.high - axis.low)
             frame.value_ticks(axis, factor)
-            with self._clipped(LEFT, frame.axis.right):
+            with frame.clipped(LEFT, timeline.HEAD, frame.axis.right, self._bottom):
                 if series:
                     series.draw(frame, axis, frame.theme.trace)
                 if series and view.rms and channel.kind == "emg":

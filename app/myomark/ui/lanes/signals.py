@@ -7,7 +7,6 @@ from functools import cache
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter
 
 from myomark.dsp.pyramid import Array, gather, to_columns
@@ -148,15 +147,11 @@ def draw_curve(frame: Frame, tiles: Sequence[Tile], delay_s: float, plot: tuple[
     margin = 0.08 * (high - low) or 1.0
     axis = ValueAxis(low - margin, high + margin, *plot)
     series = Series(frame, tiles, delay_s)
-    frame.painter.save()
-    frame.painter.setClipRect(
-        LEFT, plot[0] - 1, frame.axis.right - LEFT, plot[1] - plot[0] + 2, Qt.ClipOperation.IntersectClip
-    )
-    series.draw(frame, axis, frame.theme.trace)
     thresholds = axis.ys(series.values[2])
-    frame.pen(frame.theme.detection)
-    frame.curve(series.xs, thresholds)
-    frame.painter.restore()
+    with frame.clipped(LEFT, plot[0] - 1, frame.axis.right, plot[1] + 1):
+        series.draw(frame, axis, frame.theme.trace)
+        frame.pen(frame.theme.detection)
+        frame.curve(series.xs, thresholds)
     if len(known := thresholds[~np.isnan(thresholds)]):
         frame.text(frame.axis.right + 4, known[-1], "threshold", frame.theme.detection)
     if not tiles[0].log:
