@@ -112,6 +112,14 @@ def test_cues_are_shifted_by_the_reaction_time(cli, cued, tmp_path):
     assert cli(f"{line} --combine any")[1][0]["bursts"] == "3"
 
 
+def test_recordings_in_the_output_folder_are_scored_and_earlier_scores_are_not(cli, cued, tmp_path):
+    (tmp_path / "visit").mkdir()
+    cued.rename(tmp_path / "visit" / cued.name)
+    for _ in range(2):
+        status, (row,), err = cli("evaluate . --detector glr --cue Go --rest-cue Rest -o visit --overwrite")
+        assert (status, row["bursts"], err) == (0, "6", "")
+
+
 def test_cues_that_give_no_bursts_are_explained(cli, cued):
     assert "Its events are 'Go', 'Rest'" in cli("evaluate cued.edf --cue Start")[2]
     assert "--rest-cue" in cli("evaluate cued.edf --cue Go")[2]

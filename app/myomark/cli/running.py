@@ -22,15 +22,14 @@ DecimalComma = Annotated[
 ]
 
 
-def recordings_in(paths: Sequence[Path], output: Path | None = None) -> list[Path]:
-    """Each once, in the order given. What an earlier run wrote to an output folder inside is no recording."""
+def recordings_in(paths: Sequence[Path], outputs: Sequence[Path] = ()) -> list[Path]:
+    """Each once, in the order given. In a folder, ``outputs`` that an earlier run left are no recordings."""
+    written = {os.path.realpath(output) for output in outputs}
     found: dict[str, Path] = {}
     for path in paths:
         inside = [path]
         if path.is_dir():
-            inside = find_recordings(path)
-            if output and path.resolve() in output.resolve().parents:
-                inside = [file for file in inside if output.resolve() not in file.resolve().parents]
+            inside = [file for file in find_recordings(path) if os.path.realpath(file) not in written]
         if not inside:
             raise ReadError(f"{path}: there are no recordings in this folder.")
         for file in inside:

@@ -82,9 +82,10 @@ def command(
     if not math.isfinite(reaction_ms or 0):
         raise MyomarkError("--reaction-ms must be a number of milliseconds.")
     settings = _settings(detector or (), assignments, preset, combine)
-    recordings = recordings_in(paths or (), output)
-    if output:
-        confirm_replacing(check_targets([output / name for name in _FILES], recordings), overwrite)
+    outputs = [output / name for name in _FILES] if output else []
+    recordings = recordings_in(paths or (), outputs)
+    if outputs:
+        confirm_replacing(check_targets(outputs, recordings), overwrite)
 
     if recordings:
         cues = (
